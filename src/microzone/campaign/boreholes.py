@@ -1,0 +1,94 @@
+"""The borehole table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from microzone.campaign import positions
+from microzone.campaign.folder import resolve
+from microzone.campaign.problems import Problems
+from microzone.campaign.settings import Settings
+from microzone.campaign.tables import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, read_table
+from microzone.errors import InputError
+
+COLUMNS: Synonyms = {
+    "depth_m": ("bedrockdepth", "depthtobedrock", "thickness", "sedimentthickness"),
+    "f0_hz": F0_SYNONYMS,
+    "station": ("stationid", "stationname", "site"),
+    "borehole": ("boreholeid", "well", "name", "id"),
+    **POSITION_COLUMNS,
+    "f0_sigma_hz": (),
+    "depth_sigma_m": (),
+    "zone": (),
+    "exclude": ("excluded",),
+    "reached_bedrock": (),
+}
+
+
+@dataclass
+class Borehole:
+    """One row of the borehole table, with x,y in the CRS of the maps."""
+
+    name: str
+    row: int
+    depth_m: float | None = None
+    depth_sigma_m: float | None = None
+    f0_hz: float | None = None
+    f0_sigma_hz: float | None = None
+    station: str | None = None
+    x: float | None = None
+    y: float | None = None
+    zone: str | None = None
+    reached_bedrock: bool = True
+    unused: str | None = None  # why it takes no part in the calibration
+
+
+def read_boreholes(
+    root: Path, settings: Settings, map_crs: str, station_names: set[str], problems: Problems
+) -> list[Borehole]:
+    """Read the table that `depth.boreholes` names; a bad row costs that row alone."""
+    label = settings.depth.boreholes
+    if label is None:
+        return []
+    table = read_table(
+        resolve(root, label), label, COLUMNS, problems, settings.depth.columns, settings.encoding
+    )
+    table.require("the depth", "depth.columns", ("depth_m",))
+    if not table.has_points:
+        choices = ("f0_hz",), ("station",), ("lon", "lat"), ("x", "y")
+        table.require("its f0", "depth.columns", *choices)
+    boreholes = []
+    for row in table.rows:
+        name = row.text("borehole") or row.text("station") or f"row {row.number}"
+        hole = Borehole(name, row.number, zone=row.text("zone") or None)
+        boreholes.append(hole)
+        try:
+            if row.fault:
+                raise InputError(row.fault)
+            if row.flag("exclude"):
+                hole.unused = "excluded"
+                continue
+            hole.depth_m = row.value("depth_m", 0.01, 20_000)
+            if hole.depth_m is None:
+                raise InputError("no depth. Fill in `depth_m`, or set `exclude`.")
+            hole.depth_sigma_m = row.value("depth_sigma_m", 0, 20_000)
+            hole.f0_hz = row.value("f0_hz", 0.001, 1000)
+            hole.f0_sigma_hz = row.value("f0_sigma_hz", 0, 1000)
+            hole.reached_bedrock = row.flag("reached_bedrock", default=True)
+            hole.station = row.text("station") or None
+            try:
+                if place := positions.read_place(row, table, settings.crs):
+                    hole.x, hole.y = positions.convert(place, map_crs)
+            except InputError as error:
+                if hole.f0_hz is None and hole.station is None:
+                    raise
+                problems.notes.append(
+                    f"{label}, row {row.number} ({name}): used without its position: {error}"
+                )
+            if hole.f0_hz is None and hole.station and hole.station not in station_names:
+                raise InputError(f"no station is named `{hole.station}`. Correct the name.")
+            if hole.f0_hz is None and hole.station is None and hole.x is None:
+                raise InputError("no `f0_hz`, `station` or position. Give one of them.")
+        except InputError as error:
+            hole.unused = str(error)
+            problems.rows.append(f"{label}, row {row.number} ({name}): {error}")
+    return boreholes

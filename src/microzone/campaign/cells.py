@@ -1,0 +1,117 @@
+"""Reading single cells as people type them. A cell that is in doubt raises, never guesses."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+from microzone.errors import InputError
+
+BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "--", "#n/a", "–", "—"}
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})"),
+    ",": re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d*|(\.\d{3}){2,})"),
+}
+_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "oui", "si", "sí", "ja", "wahr", "vrai", "vero"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "non", "nein", "nee", "falsch", "faux", "falso"}
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell that should hold a value says that there is none."""
+    return cell.casefold() in BLANKS
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that these cells prove, or None if they prove neither or both."""
+    marks = set()
+    for cell in cells:
+        if _ONE_GROUP.fullmatch(cell):
+            continue
+        if _GROUPED[","].fullmatch(cell) or re.fullmatch(r"[+-]?\d*,\d+", cell):
+            marks.add(",")
+        elif _GROUPED["."].fullmatch(cell) or re.fullmatch(r"[+-]?\d*\.\d+", cell):
+            marks.add(".")
+    return marks.pop() if len(marks) == 1 else None
+
+
+def number(cell: str, mark: str | None = ".", unit: str = "") -> float:
+    """Read a number. ``mark`` is the table's decimal mark, which settles ``1,234``."""
+    text = re.sub(r"\s", " ", cell).replace("−", "-").removeprefix("'")
+    if unit and text.casefold().endswith(unit):
+        text = text[: -len(unit)].rstrip()
+    if _SPACED_GROUPS.fullmatch(text):
+        text = re.sub(r"[ '’]", "", text)
+    elif _ONE_GROUP.fullmatch(text) and (mark or ".") not in text:
+        raise InputError(
+            f"`{cell}` could have a decimal mark or a thousands mark. "
+            "Write it with the decimal mark of the other rows and no thousands mark."
+        )
+    if _GROUPED["."].fullmatch(text):
+        text = text.replace(",", "")
+    elif _GROUPED[","].fullmatch(text):
+        text = text.replace(".", "")
+    text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(f"`{cell}` is not a number. Give one number, or leave the cell empty.")
+    return float(text)
+
+
+def degrees(cell: str, hemispheres: str) -> float:
+    """Read decimal degrees or degrees, minutes and seconds. ``hemispheres`` is NS or EW."""
+    text = cell.replace("−", "-").replace(",", ".").removeprefix("'").strip()
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    text = re.sub(r"(\d)\s*d\s*([\d.]+)\s*m\s*(?:([\d.]+)\s*s)?", r"\1 \2 \3", text).upper()
+    match = re.fullmatch(r"([NSEW]?)\s*([+-]?)([\d.\s°º˚:'′’\"″”]+?)\s*([NSEW]?)", text)
+    parts = re.findall(r"[\d.]+", match[3]) if match else []
+    if (
+        match is None
+        or not 1 <= len(parts) <= 3
+        or (match[1] and match[4])
+        or not all(part.isdecimal() for part in parts[:-1])
+        or not _PLAIN.fullmatch(parts[-1])
+        or any(float(part) > 60 for part in parts[1:])
+    ):
+        raise InputError(f"`{cell}` is not an angle. Write it as 50.8466 or 50°50'47.8\"N.")
+    letter = match[1] or match[4]
+    if letter and letter not in hemispheres:
+        raise InputError(
+            f"`{cell}` has hemisphere {letter}, so latitude and longitude look swapped. "
+            "Exchange them."
+        )
+    if match[2] == "-" and letter in ("N", "E"):
+        raise InputError(f"`{cell}` is both negative and {letter}. Keep one of the two.")
+    value = sum(float(part) / 60**place for place, part in enumerate(parts))
+    return -value if match[2] == "-" or letter in ("S", "W") else value
+
+
+def flag(cell: str) -> bool:
+    """Read yes or no."""
+    word = cell.casefold()
+    if word not in _YES | _NO:
+        raise InputError(f"`{cell}` is neither yes nor no. Write yes, no, or nothing.")
+    return word in _YES
+
+
+def moment(cell: str) -> tuple[str, float]:
+    """Read a time as a kind and seconds.
+
+    The kinds are ``offset`` (from the start of the recording), ``clock`` (from midnight) and
+    ``epoch`` (from 1970; UTC unless the cell names a zone).
+    """
+    if seconds := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)\s*s?", cell):
+        return "offset", float(seconds[1].replace(",", "."))
+    if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell):
+        return "clock", int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)
+    try:
+        time = datetime.fromisoformat(re.sub(r"\s*UTC$", "", cell).replace("/", "-"))
+        return "epoch", time.replace(tzinfo=time.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"`{cell}` is not a time. Write 2024-03-31 14:05:00, a time of day such as 14:05, "
+            "or seconds from the start of the recording."
+        ) from None

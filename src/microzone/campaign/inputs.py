@@ -1,0 +1,85 @@
+"""Everything that a campaign's folder says, read and checked in one pass."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from microzone.campaign import positions
+from microzone.campaign.boreholes import Borehole, read_boreholes
+from microzone.campaign.config_file import load_settings
+from microzone.campaign.folder import CONFIG, resolve, shown
+from microzone.campaign.problems import Problems, listing
+from microzone.campaign.settings import Settings
+from microzone.campaign.stations import StationTable, read_stations
+from microzone.campaign.vectors import with_sidecars
+from microzone.errors import InputError
+
+
+@dataclass
+class Inputs:
+    """A campaign's input. Parts that could not be read are empty, and `problems` says why."""
+
+    settings: Settings
+    table: StationTable
+    problems: Problems
+    boreholes: list[Borehole] = field(default_factory=list)
+    boundary: str | None = None  # hexadecimal WKB, in the CRS of the maps
+    files: list[str] = field(default_factory=list)  # all but the recordings and curves
+
+
+def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Inputs:
+    """Read the settings, the tables and the boundary, going on past each problem."""
+    problems = Problems()
+    settings = load_settings(root, problems, overrides)
+    inputs = Inputs(settings, StationTable(settings.stations, [], positions.WGS84), problems)
+    try:
+        positions.parse_crs(settings.crs or positions.WGS84)
+    except InputError as error:
+        problems.fatal.append(f"{CONFIG}: {error}")
+        settings = inputs.settings = settings.model_copy(update={"crs": None})
+    with problems.caught():
+        inputs.table = read_stations(root, settings, problems)
+    table = inputs.table
+    with problems.caught():
+        names = {station.name for station in table.stations}
+        # Without stations, every borehole that names one would be blamed for it.
+        heard = problems if names else Problems()
+        inputs.boreholes = read_boreholes(root, settings, table.map_crs, names, heard)
+    with problems.caught():
+        if settings.boundary:
+            inputs.boundary = _read_boundary(root, settings, table, problems)
+    named = (str(CONFIG), settings.stations, settings.depth.boreholes, settings.boundary)
+    for name in filter(None, named):
+        path = resolve(root, name)
+        if path.is_file():
+            inputs.files += [shown(file, root) for file in with_sidecars(path)]
+    return inputs
+
+
+def _read_boundary(root: Path, settings: Settings, table: StationTable, problems: Problems) -> str:
+    import shapely
+
+    from microzone.campaign.outlines import read_boundary
+
+    boundary = read_boundary(root, settings, table.map_crs, problems)
+    shapely.prepare(boundary)
+    placed = [s for s in table.stations if s.x is not None and not s.excluded]
+    inside = shapely.intersects_xy(boundary, [s.x for s in placed], [s.y for s in placed])
+    outside = [station.name for station, within in zip(placed, inside, strict=True) if not within]
+    if placed and len(outside) == len(placed):
+        raise InputError(
+            f"{settings.boundary}: no station lies inside it. Check its coordinate system and "
+            "`crs`, and whether latitude and longitude are swapped in it or in the station table."
+        )
+    if outside:
+        problems.notes.append(
+            f"{len(outside)} station(s) lie outside {settings.boundary}; they inform the maps but "
+            f"have no weight in the statistics: {listing(outside)}."
+        )
+    for station, within in zip(placed, inside, strict=True):
+        if within and station.stray:  # the user drew the boundary round it
+            station.stray = False
+            told = station.notes.pop(0)
+            problems.rows.remove(f"{table.where(station)}: {told}")
+    return shapely.to_wkb(boundary, hex=True)

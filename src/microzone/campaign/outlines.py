@@ -1,0 +1,115 @@
+"""The boundary and other shapes that the user draws, brought into the CRS of the maps."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from microzone import limits
+from microzone.aliases import Array
+from microzone.campaign import positions
+from microzone.campaign.folder import resolve
+from microzone.campaign.problems import Problems
+from microzone.campaign.settings import Settings
+from microzone.campaign.tables import POSITION_COLUMNS, read_table
+from microzone.campaign.text import decode, read_limited
+from microzone.campaign.vectors import read_layers
+from microzone.errors import InputError
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def read_shapes(
+    root: Path, label: str, settings: Settings, map_crs: str, problems: Problems
+) -> list[tuple[str, Any]]:
+    """Return the named shapes of a GIS file, or the line through a table of vertices."""
+    path = resolve(root, label)
+    if path.suffix.lower() in _TABLE_ENDINGS:
+        return [(path.stem, _line_of_vertices(path, label, settings, map_crs, problems))]
+    content = read_limited(path, label, limits.TABLE_BYTES)
+    is_json = path.suffix.lower() in (".json", ".geojson")
+    shapes: list[tuple[str, Any]] = []
+    for layer in read_layers(decode(content)[0].encode() if is_json else path, label):
+        names = next((v for key, v in layer.fields.items() if key.lower() in ("name", "id")), None)
+        for index, shape in enumerate(layer.geometries):
+            if shape is not None and not shape.is_empty:
+                name = str(names[index]) if names and names[index] else f"{len(shapes) + 1}"
+                crs = _believable_crs(layer.crs, shape, settings.crs or map_crs, label, problems)
+                shapes.append((name, _project(shape, crs, map_crs, label)))
+    return shapes
+
+
+def read_boundary(root: Path, settings: Settings, map_crs: str, problems: Problems) -> Any:
+    """Return the area that `boundary` names as one valid polygon or multipolygon."""
+    label = settings.boundary or ""
+    shapes = [shape for _, shape in read_shapes(root, label, settings, map_crs, problems)]
+    parts = shapely.get_parts(shapely.get_parts(np.array(shapes, dtype=object)))
+    areas = [part for part in parts if part.geom_type == "Polygon"]
+    areas = areas or [
+        shapely.Polygon(part.coords)
+        for part in parts
+        if part.geom_type == "LineString" and len(part.coords) >= 3
+    ]
+    if not all(area.is_valid for area in areas):
+        problems.notes.append(f"{label}: the outline crosses itself, and was repaired. Check it.")
+    repaired = [shapely.make_valid(area, method="structure") for area in areas]
+    boundary = shapely.union_all([area for area in repaired if area.area > 0])
+    if not boundary.area > 0:
+        raise InputError(f"{label}: holds no area. Draw the boundary as a polygon.")
+    return boundary
+
+
+def _believable_crs(
+    stated: str | None, shape: Any, fallback: str, label: str, problems: Problems
+) -> str:
+    is_small = max(abs(bound) for bound in shape.bounds) <= 360
+    if fallback == positions.LOCAL and (stated in (None, positions.WGS84) or "local" in stated):
+        return fallback
+    if stated and (is_small or not positions.parse_crs(stated).is_geographic):
+        return stated
+    # GeoJSON claims degrees whatever it holds, and a shapefile may lack its .prj.
+    assumed = positions.WGS84 if is_small else fallback
+    note = f"{label}: states no coordinate system that fits it, so it is read as {assumed}."
+    if note not in problems.notes:
+        problems.notes.append(note)
+    return assumed
+
+
+def _project(shape: Any, crs: str, map_crs: str, label: str) -> Any:
+    if crs == map_crs:
+        return shape
+    try:
+        conversion = positions.transformer(crs, map_crs)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+    def move(points: Array) -> Array:
+        moved = np.column_stack(conversion.transform(*points.T))
+        if not np.isfinite(moved).all():
+            raise InputError(
+                f"{label}: lies nowhere near the stations. Check its coordinate system, and "
+                "whether latitude and longitude are swapped."
+            )
+        return moved
+
+    return shapely.transform(shape, move)
+
+
+def _line_of_vertices(
+    path: Path, label: str, settings: Settings, map_crs: str, problems: Problems
+) -> Any:
+    table = read_table(path, label, POSITION_COLUMNS, problems, encoding=settings.encoding)
+    table.require("the vertices", "", ("lon", "lat"), ("x", "y"))
+    points = []
+    for row in table.rows:
+        try:
+            place = None if row.fault else positions.read_place(row, table, settings.crs)
+            if place is None:
+                raise InputError(row.fault or "no position. Fill it in, or remove the row.")
+            points.append(positions.convert(place, map_crs))
+        except InputError as error:
+            raise InputError(f"{label}, row {row.number}: {error}") from None
+    if len(points) < 2:
+        raise InputError(f"{label}: holds no outline. Give a row for each vertex, in order.")
+    return shapely.LineString(points)

@@ -1,0 +1,187 @@
+"""Positions of table rows, the CRS of the maps, and the mistakes that positions come with."""
+
+import functools
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyproj import CRS, Proj, Transformer
+from pyproj.exceptions import ProjError
+
+from microzone.campaign import cells
+from microzone.campaign.tables import Row, Table
+from microzone.errors import InputError
+
+WGS84 = "EPSG:4326"
+LOCAL = 'LOCAL_CS["local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+
+_LARGEST_AREA_ERROR = 0.02
+_FAR_M = 5_000  # nearer than this to the others, a point is never called far
+_FAR_SPREADS = 15
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position as a table gives it."""
+
+    x: float
+    y: float
+    crs: str
+
+
+@functools.cache
+def parse_crs(text: str) -> CRS:
+    """Return a CRS, or say that the text names none."""
+    try:
+        return CRS.from_user_input(text)
+    except ProjError:
+        raise InputError(
+            f"crs `{text}` is not a known coordinate system. Write it as EPSG:31370."
+        ) from None
+
+
+@functools.cache
+def transformer(source: str, target: str) -> Transformer:
+    """Return the conversion between two CRS, always with x or longitude first."""
+    try:
+        return Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
+    except ProjError:
+        raise InputError(
+            "positions in local metres cannot be mixed with positions on the globe. "
+            "Set `crs` to the coordinate system of x,y."
+        ) from None
+
+
+def convert(place: Place, target: str) -> Point:
+    """Return a place's coordinates in another CRS."""
+    if place.crs == target:
+        return place.x, place.y
+    x, y = transformer(place.crs, target).transform(place.x, place.y)
+    if not math.isfinite(x + y):
+        raise InputError(
+            f"position {place.x:g}, {place.y:g} is not possible in the coordinate system "
+            f"{parse_crs(target if place.crs == WGS84 else place.crs).name}. Correct it, or `crs`."
+        )
+    return x, y
+
+
+def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
+    """Return a row's position, or None if it has none.
+
+    Of both pairs, x,y is used where `crs` says what it is, and lon,lat otherwise.
+    """
+    if row.point and not table.mapped & {"x", "lon"}:
+        return _checked(Place(*row.point, table.layer_crs or crs or LOCAL))
+    has_degrees, has_xy = row.has("lon") and row.has("lat"), row.has("x") and row.has("y")
+    if has_degrees and (not has_xy or crs is None or "lon" in table.mapped):
+        return _checked(Place(*_angles(row, "lon", "lat"), WGS84))
+    if not has_xy:
+        return None
+    if crs and parse_crs(crs).is_geographic:
+        return _checked(Place(*_angles(row, "x", "y"), crs))
+    return _checked(Place(row.value("x") or 0.0, row.value("y") or 0.0, crs or LOCAL))
+
+
+def _angles(row: Row, lon: str, lat: str) -> Point:
+    return cells.degrees(row.text(lon), "EW"), cells.degrees(row.text(lat), "NS")
+
+
+def _checked(place: Place) -> Place:
+    x, y = place.x, place.y
+    if place.crs == LOCAL:
+        return place
+    if x == y == 0:
+        raise InputError("position 0, 0 is what a GPS without a fix writes. Give the real one.")
+    if not parse_crs(place.crs).is_geographic:
+        convert(place, WGS84)
+    elif abs(x) <= 90 < abs(y) <= 180:
+        raise InputError(f"latitude {y:g} is impossible; lon and lat look swapped. Exchange them.")
+    elif abs(y) > 90 or not -180 <= x <= 360:
+        raise InputError(
+            f"{x:g}, {y:g} are not degrees. Put metres in columns `x`,`y` and set `crs`."
+        )
+    return place
+
+
+def looks_like_degrees(place: Place, others: Sequence[Place]) -> bool:
+    """Whether x,y that should be metres are degrees: small, fractional, and no local grid."""
+    if abs(place.x) > 180 or abs(place.y) > 180 or parse_crs(place.crs).is_geographic:
+        return False
+    if round(place.x, 2) == place.x and round(place.y, 2) == place.y:
+        return False
+    if place.crs != LOCAL:
+        return True
+    near = sum(abs(p.x - place.x) < 2 and abs(p.y - place.y) < 2 for p in others[:200])
+    return near > len(others[:200]) / 2
+
+
+def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, str | None]:
+    """Return the CRS of the maps, and a note if it is not the one that was asked for."""
+    on_globe = [place for place in places if place.crs != LOCAL]
+    if not on_globe:
+        return LOCAL, None
+    degrees = [convert(place, WGS84) for place in on_globe]
+    lon = statistics.median_low(point[0] for point in degrees)
+    lat = statistics.median_low(point[1] for point in degrees)
+    if lat > 84 or lat < -80:
+        utm = "EPSG:5041" if lat > 0 else "EPSG:5042"
+    else:
+        utm = f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)}"
+    asked = crs or on_globe[0].crs
+    system = parse_crs(asked)
+    if not system.is_projected:
+        return utm, None
+    if system.axis_info[0].unit_conversion_factor != 1:
+        return utm, f"{system.name} is not in metres, so the maps are in {utm}."
+    # The factor is relative to the CRS's own datum, which is near enough to WGS 84 for this.
+    if not abs(Proj(system).get_factors(lon, lat).areal_scale - 1) <= _LARGEST_AREA_ERROR:
+        return utm, f"{system.name} distorts areas here, so the maps are in {utm}."
+    return asked, None
+
+
+def outside_crs_area(place: Place, margin_deg: float = 4.0) -> bool:
+    """Whether projected coordinates fall well outside the region that their CRS is made for."""
+    area = None if place.crs == LOCAL else parse_crs(place.crs).area_of_use
+    if area is None:
+        return False
+    lon, lat = convert(place, WGS84)
+    width = (area.east - area.west) % 360 or 360
+    inside = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
+    return not (inside and area.south - margin_deg <= lat <= area.north + margin_deg)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Where most of the stations are."""
+
+    centre: Point
+    reach_m: float
+
+    @classmethod
+    def of(cls, points: Sequence[Point]) -> "Survey | None":
+        """Describe three or more points by medians, which a few wrong ones do not move."""
+        if len(points) < 3:
+            return None
+        centre = (
+            statistics.median(point[0] for point in points),
+            statistics.median(point[1] for point in points),
+        )
+        distances_m = sorted(math.dist(point, centre) for point in points)
+        spread_m = distances_m[int(0.75 * (len(points) - 1))]
+        return cls(centre, max(_FAR_M, _FAR_SPREADS * spread_m))
+
+    def holds(self, point: Point) -> bool:
+        """Whether a point is within reach of the others."""
+        return math.dist(point, self.centre) <= self.reach_m
+
+    def strays(self, points: Sequence[Point]) -> list[int]:
+        """Index the points far from all others. Three or more together are a second area."""
+        far = [index for index, point in enumerate(points) if not self.holds(point)]
+        return [
+            index
+            for index in far
+            if sum(math.dist(points[index], points[other]) <= self.reach_m for other in far) < 3
+        ]

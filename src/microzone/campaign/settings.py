@@ -1,0 +1,247 @@
+"""The one definition of the settings: defaults, validation, JSON schema and reference page."""
+
+import codecs
+import difflib
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from microzone.depth.relations import published_relations
+
+FORMAT_VERSION = 1
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else [] if value is None else value
+
+
+def _ordered(low_hz: float | None, high_hz: float | None) -> None:
+    if (low_hz or 0) >= (high_hz or math.inf):
+        raise ValueError("fmin_hz must be below fmax_hz.")
+
+
+class Section(BaseModel):
+    """A group of settings in which an unknown key is an error."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_people_type(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take a heading with nothing under it as its defaults, and no `yes` as the number 1."""
+        field = cls.model_fields[info.field_name or ""]
+        if value is None and field.default_factory is not None:
+            return field.get_default(call_default_factory=True)
+        if isinstance(value, bool) and field.annotation is not bool:
+            raise ValueError(f"`{value}` is not a value for it. Give one, or null for none.")
+        return value
+
+
+class Smoothing(Section):
+    """Smoothing of the amplitude spectra."""
+
+    window: Literal["konno_ohmachi"] = Field("konno_ohmachi", description="Its shape.")
+    bandwidth: float = Field(40, ge=5, le=1000, description="Konno-Ohmachi's b: more is narrower.")
+
+
+class CurveSettings(Section):
+    """How recordings become curves. A change here reads every recording again."""
+
+    window_s: float = Field(60, ge=0.5, le=7200, description="Length of a window.")
+    taper: float = Field(
+        0.1, ge=0, le=1, description="Share of a window under the Tukey taper, both ends together."
+    )
+    fft_samples: int | None = Field(
+        None,
+        ge=16,
+        le=2**20,
+        description="Pad shorter windows with zeros to this length, as hvsrpy does to 32768. "
+        "null pads nothing, as Geopsy does, and is several times faster.",
+    )
+    smoothing: Smoothing = Field(default_factory=Smoothing)
+    horizontal: Literal[
+        "geometric_mean", "arithmetic_mean", "quadratic_mean", "vector_sum", "maximum"
+    ] = Field("geometric_mean", description="How the two horizontals become one.")
+    fmin_hz: float = Field(0.2, gt=0, description="Lowest frequency of the curves.")
+    fmax_hz: float = Field(20, gt=0, description="Highest frequency of the curves.")
+    n_frequencies: int = Field(
+        256, ge=16, le=8192, description="Points of a curve, evenly spaced in log frequency."
+    )
+    azimuth_step_deg: float | None = Field(
+        15, ge=1, le=90, description="Step of the azimuthal analysis; null leaves it out."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _ordered(self.fmin_hz, self.fmax_hz)
+        return self
+
+
+class RejectionSettings(Section):
+    """Which windows are left out of the mean curve."""
+
+    methods: Annotated[tuple[Literal["cox"], ...], BeforeValidator(_listed)] = Field(
+        ("cox",), description="The tests to apply; [] keeps every window."
+    )
+    cox_n: float = Field(
+        2, ge=1, description="Deviations of ln f0 within which Cox keeps a window."
+    )
+
+
+class PeakSettings(Section):
+    """How f0 is picked."""
+
+    fmin_hz: float | None = Field(None, ge=0, description="Lowest frequency at which to look.")
+    fmax_hz: float | None = Field(None, gt=0, description="Highest frequency at which to look.")
+    criteria: Literal["sesame", "wang"] = Field("sesame", description="What makes a peak clear.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _ordered(self.fmin_hz, self.fmax_hz)
+        return self
+
+
+class Relation(Section):
+    """A relation between f0 and depth: a published one by name, or a and b."""
+
+    name: str | None = Field(None, description="A published relation; `relation: NAME` is short.")
+    a: float | None = Field(None, gt=0, description="Depth in metres at 1 Hz.")
+    b: float | None = Field(None, description="The exponent, positive: z = a·f0^-b.")
+    sigma_ln: float | None = Field(
+        None, ge=0, le=2, description="Its scatter in ln depth, which widens the intervals."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+    @field_validator("name")
+    @classmethod
+    def _published(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        known = published_relations()
+        plain = "".join(filter(str.isalnum, name.lower().replace("et al", "")))
+        for key in known:
+            if plain == key.replace("_", ""):
+                return key
+        near = difflib.get_close_matches(name.lower(), known, 1)
+        guess = f"Did you mean `{near[0]}`? " if near else ""
+        raise ValueError(f"no relation is named `{name}`. {guess}There are {', '.join(known)}.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.b is not None and not 0 < self.b <= 5:
+            raise ValueError("b is positive, and at most 5: the minus sign is in z = a·f0^-b.")
+        if (self.a is None) != (self.b is None) or (self.name is None) == (self.a is None):
+            raise ValueError("give a name, or both a and b.")
+        return self
+
+
+class DepthSettings(Section):
+    """How f0 becomes depth. With neither boreholes nor a relation there is no depth."""
+
+    boreholes: str | None = Field(None, description="A table of boreholes to calibrate on.")
+    columns: dict[str, str] = Field(
+        default_factory=dict, description="Your names for its columns, as ours: theirs."
+    )
+    relation: Relation | None = None
+    max_distance_m: float = Field(
+        100, gt=0, description="How far from a borehole the station that gives its f0 may lie."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.boreholes and self.relation:
+            raise ValueError("both `boreholes` and `relation` are given. Keep the one to use.")
+        return self
+
+
+class MapSettings(Section):
+    """How sites become rasters."""
+
+    method: Literal["kriging"] = Field("kriging", description="The interpolation.")
+    cell_m: float | None = Field(
+        None, gt=0, description="Side of a cell; null chooses one from the size of the area."
+    )
+    classes: Annotated[tuple[Literal["A", "B", "C"], ...], BeforeValidator(_listed)] = Field(
+        ("A", "B"), description="The classes that are mapped. An unclassed pick always is."
+    )
+
+
+class Settings(Section):
+    """Everything in config/config.yaml. Paths are relative to the campaign folder, or absolute."""
+
+    format_version: int = Field(FORMAT_VERSION, ge=1, description="The layout of the campaign.")
+    stations: str = Field("config/stations.csv", description="The station table.")
+    columns: dict[str, str] = Field(
+        default_factory=dict, description="Your names for its columns, as ours: theirs."
+    )
+    encoding: str | None = Field(
+        None, description="Code page of the tables that are not Unicode, such as cp1250."
+    )
+    crs: str | None = Field(
+        None,
+        description="Coordinate system of x,y. The maps use it if it is projected, in metres and "
+        "true to area within 2 %, and otherwise the local UTM zone.",
+    )
+    boundary: str | None = Field(
+        None,
+        description="The area to map: any vector file, or a table of vertices. "
+        "null takes a buffered outline of the stations.",
+    )
+    response: str | None = Field(
+        None, description="A StationXML file for every station whose row names none."
+    )
+    curves: CurveSettings = Field(default_factory=CurveSettings)
+    rejection: RejectionSettings = Field(default_factory=RejectionSettings)
+    peaks: PeakSettings = Field(default_factory=PeakSettings)
+    depth: DepthSettings = Field(default_factory=DepthSettings)
+    maps: MapSettings = Field(default_factory=MapSettings)
+    batch_size: int | None = Field(
+        None, ge=1, description="Stations in one job; null chooses. It changes no result."
+    )
+
+    @field_validator("format_version")
+    @classmethod
+    def _not_newer(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError("this campaign is from a later release. Upgrade microzone.")
+        return version
+
+    @field_validator("crs")
+    @classmethod
+    def _epsg(cls, crs: str | None) -> str | None:
+        return f"EPSG:{crs}" if crs and crs.isdecimal() else crs
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b"a".decode(encoding or "ascii", errors="replace")
+        except LookupError:
+            raise ValueError(f"`{encoding}` is not a code page. Write it as cp1250.") from None
+        return encoding and codecs.lookup(encoding).name
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        low_hz = max(self.curves.fmin_hz, self.peaks.fmin_hz or 0)
+        if low_hz >= min(self.curves.fmax_hz, self.peaks.fmax_hz or math.inf):
+            raise ValueError("the band of `peaks` lies outside that of `curves`. Widen one.")
+        return self

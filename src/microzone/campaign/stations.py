@@ -1,0 +1,338 @@
+"""The station table. A row that cannot be used keeps its place, with the reason."""
+
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from microzone.campaign import cells, positions
+from microzone.campaign.folder import file_stems, resolve, shown
+from microzone.campaign.positions import LOCAL, WGS84, Place
+from microzone.campaign.problems import Problems, listing
+from microzone.campaign.settings import Settings
+from microzone.campaign.sources import find_files
+from microzone.campaign.tables import (
+    F0_SYNONYMS,
+    NAME_SYNONYMS,
+    POSITION_COLUMNS,
+    Row,
+    Synonyms,
+    Table,
+    read_table,
+)
+from microzone.errors import InputError
+
+COLUMNS: Synonyms = {
+    "station": NAME_SYNONYMS,
+    **POSITION_COLUMNS,
+    "recording": ("recordings",),
+    "curve": ("hvfile", "curvefile"),
+    "f0_hz": F0_SYNONYMS,
+    "f0_sigma_ln": (),
+    "a0": (),
+    "class": (),
+    "elevation_m": ("elev", "altitude", "alt", "z"),
+    "azimuth_deg": (),
+    "components": (),
+    "start": (),
+    "end": (),
+    "window_s": (),
+    "fmin_hz": (),
+    "fmax_hz": (),
+    "sampling_rate_hz": ("samplerate",),
+    "response": ("stationxml",),
+    "reject_spans": (),
+    "zone": (),
+    "exclude": ("excluded",),
+}
+_FILE_SYNONYMS = ("file", "files", "filename", "path")
+_RANGES = {
+    "f0_hz": (0.001, 1000.0),
+    "f0_sigma_ln": (0.0, 5.0),
+    "a0": (0.0, 1e4),
+    "elevation_m": (-11_000.0, 9_000.0),
+    "azimuth_deg": (-360.0, 360.0),
+    "window_s": (0.5, 7200.0),
+    "fmin_hz": (0.0, 1e4),
+    "fmax_hz": (0.001, 1e4),
+    "sampling_rate_hz": (0.1, 1e6),
+}
+_SAME_PLACE_M = 25.0
+
+
+@dataclass
+class Station:
+    """One row of the station table, with x,y in the CRS of the maps."""
+
+    name: str
+    row: int
+    others: dict[str, str]
+    stem: str = ""
+    source: str | None = None  # recording, curve or pick
+    files: list[str] = field(default_factory=list)
+    response: str | None = None
+    values: dict[str, float] = field(default_factory=dict)  # the numeric columns that are filled
+    components: str | None = None
+    start: tuple[str, float] | None = None
+    end: tuple[str, float] | None = None
+    reject_spans: list[list[tuple[str, float]]] = field(default_factory=list)
+    site_class: str | None = None
+    zone: str | None = None
+    excluded: bool = False
+    x: float | None = None
+    y: float | None = None
+    lon: float | None = None
+    lat: float | None = None
+    stray: bool = False  # far from all others, so left off the maps
+    failure: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class StationTable:
+    """Every row, and the CRS of the maps."""
+
+    label: str
+    stations: list[Station]
+    map_crs: str
+
+    def where(self, station: Station) -> str:
+        """Name a station for a message."""
+        return f"{self.label}, row {station.row} ({station.name})"
+
+
+def read_stations(root: Path, settings: Settings, problems: Problems) -> StationTable:
+    """Read the station table, find each row's files and put it on the map."""
+    table = _read(root, settings, problems)
+    stations, places = [], {}
+    for row in table.rows:
+        station = Station(row.text("station") or f"row {row.number}", row.number, row.others)
+        stations.append(station)
+        try:
+            if row.fault:
+                raise InputError(row.fault)
+            station.excluded = row.flag("exclude")
+            place = positions.read_place(row, table, settings.crs)
+            if place is None:
+                raise InputError("no position. Fill in `lon`,`lat` or `x`,`y`, or set `exclude`.")
+            places[len(stations) - 1] = place
+            if not row.text("station"):
+                raise InputError("no station name. Give it one.")
+            _read_cells(station, row)
+            _find_source(station, row, root, settings)
+        except InputError as error:
+            station.failure = str(error)
+        except OSError as error:
+            station.failure = f"{error.filename} cannot be read ({error.strerror})."
+    for station, stem in zip(stations, file_stems([s.name for s in stations]), strict=True):
+        station.stem = stem
+    map_crs = _place_on_map(stations, places, table, settings.crs, problems)
+    result = StationTable(table.label, stations, map_crs)
+    _check_repeats(result, problems)
+    problems.rows += [
+        f"{result.where(station)}: {station.failure}"
+        for station in stations
+        if station.failure and not station.excluded
+    ]
+    return result
+
+
+def lone_station(name: str, given: dict[str, str], root: Path, settings: Settings) -> Station:
+    """Read one station's cells that come from no table, and need no position."""
+    row = Row(1, given, {}, None, ".")
+    station = Station(name, row.number, {}, stem=file_stems([name])[0])
+    _read_cells(station, row)
+    _find_source(station, row, root, settings)
+    return station
+
+
+def _read(root: Path, settings: Settings, problems: Problems) -> Table:
+    def read(synonyms: Synonyms, problems: Problems) -> Table:
+        path = resolve(root, settings.stations)
+        return read_table(
+            path, settings.stations, synonyms, problems, settings.columns, settings.encoding
+        )
+
+    table = read(COLUMNS, problems)
+    # Beside picks, a column of file names is only a record of where they came from.
+    if not {"recording", "curve", "f0_hz"} & set(table.columns):
+        table = read({**COLUMNS, "recording": _FILE_SYNONYMS}, Problems())
+    table.require("the station's name", "columns", ("station",))
+    if not table.has_points:
+        table.require("the position", "columns", ("lon", "lat"), ("x", "y"))
+    table.require("the data", "columns", ("recording",), ("curve",), ("f0_hz",))
+    if not table.rows:
+        raise InputError(f"{table.label}: the table has no stations. Add a row for each.")
+    return table
+
+
+def _read_cells(station: Station, row: Row) -> None:
+    for column, (low, high) in _RANGES.items():
+        if (value := row.value(column, low, high)) is not None:
+            station.values[column] = value
+    if station.values.get("fmin_hz", 0) >= station.values.get("fmax_hz", math.inf):
+        raise InputError("fmin_hz is not below fmax_hz. Exchange them.")
+    station.zone = row.text("zone") or None
+    if row.has("class"):
+        station.site_class = read_class(row.text("class"))
+
+
+def read_class(cell: str) -> str:
+    """Read a class as the analyst gives it: A, B or C, perhaps with its type."""
+    if not re.fullmatch(r"[ABC][12]?", cell.upper()):
+        raise InputError(
+            f"class `{cell}` is not A, B or C. Correct it, or rename the column if it means "
+            "something else."
+        )
+    return cell[0].upper()
+
+
+def _find_source(station: Station, row: Row, root: Path, settings: Settings) -> None:
+    given = [column for column in ("recording", "curve") if row.has(column)]
+    if len(given) == 2:
+        raise InputError("both `recording` and `curve` are given. Keep one.")
+    if not given:
+        if "f0_hz" not in station.values:
+            raise InputError("no `recording`, `curve` or `f0_hz`. Give one, or set `exclude`.")
+        station.source = "pick"
+        return
+    station.source = given[0]
+    if station.excluded:
+        return
+    station.files = [shown(path, root) for path in find_files(root, row.text(given[0]))]
+    if station.source == "curve":
+        if len(station.files) > 1:
+            raise InputError(f"`curve` names {len(station.files)} files. Name one.")
+        return
+    station.components = row.text("components") if row.has("components") else None
+    station.start = cells.moment(row.text("start")) if row.has("start") else None
+    station.end = cells.moment(row.text("end")) if row.has("end") else None
+    if row.has("reject_spans"):
+        station.reject_spans = [_span(part) for part in row.text("reject_spans").split(";") if part]
+    if response := (row.text("response") if row.has("response") else settings.response):
+        station.response = shown(find_files(root, response)[0], root)
+
+
+def _span(text: str) -> list[tuple[str, float]]:
+    ends = re.split(r"\s+to\s+|\s+-\s+|\.\.", text.strip())
+    ends = ends if len(ends) == 2 else text.split("-")
+    if len(ends) != 2:
+        raise InputError(
+            f"reject_spans `{text}` is not a span. Write 120-300 in seconds, or 14:05 to 14:10; "
+            "join several with `;`."
+        )
+    span = [cells.moment(end.strip()) for end in ends]
+    if span[0][0] == span[1][0] != "clock" and span[0][1] >= span[1][1]:
+        raise InputError(f"reject_spans `{text}` ends before it starts. Exchange the two.")
+    return span
+
+
+def _place_on_map(
+    stations: list[Station],
+    places: dict[int, Place],
+    table: Table,
+    crs: str | None,
+    problems: Problems,
+) -> str:
+    _drop_degrees_in_xy(stations, places, table.label)
+    map_crs, note = positions.choose_map_crs(list(places.values()), crs)
+    if note:
+        problems.notes.append(note)
+    if places and map_crs == LOCAL:
+        problems.notes.append(
+            f"{table.label}: `crs` is not set, so x,y are taken as local metres and the maps "
+            "have no place on the globe. Set `crs` if they have one."
+        )
+    outside = [
+        stations[at].row for at, place in places.items() if positions.outside_crs_area(place)
+    ]
+    if outside:
+        problems.rows.append(
+            f"{table.label}, row {listing(outside)}: the position is outside the region of its "
+            "coordinate system. Check `crs`, and whether x and y are swapped."
+        )
+    points = {}
+    for at, place in places.items():
+        station = stations[at]
+        try:
+            if map_crs != LOCAL:
+                lon, station.lat = positions.convert(place, WGS84)
+                station.lon = lon - 360 if lon > 180 else lon
+            points[at] = station.x, station.y = positions.convert(place, map_crs)
+        except InputError as error:
+            station.failure = str(error)
+    if survey := positions.Survey.of(list(points.values())):
+        strays = {list(points)[index] for index in survey.strays(list(points.values()))}
+        for at, place in places.items():
+            station = stations[at]
+            if at in points and survey.holds(points[at]):
+                continue
+            if _swapped(place, map_crs, survey):
+                names = "lon and lat" if place.crs == WGS84 else "x and y"
+                station.failure = f"{names} look swapped: exchanged, it lies among the others."
+                station.x = station.y = station.lon = station.lat = None
+            elif at in strays:
+                station.stray = True
+                station.notes.append(
+                    f"It lies {math.dist(points[at], survey.centre) / 1000:,.0f} km from the "
+                    "other stations and is left off the maps. Check its position."
+                )
+                if not station.excluded:
+                    where = f"{table.label}, row {station.row} ({station.name})"
+                    problems.rows.append(f"{where}: {station.notes[-1]}")
+    return map_crs
+
+
+def _drop_degrees_in_xy(stations: list[Station], places: dict[int, Place], label: str) -> None:
+    everywhere = list(places.values())
+    wrong = [at for at, place in places.items() if positions.looks_like_degrees(place, everywhere)]
+    cure = "`x`,`y` hold degrees, not metres. Put degrees in columns `lon`,`lat`"
+    if wrong and len(wrong) > len(places) / 2:
+        rows = listing([stations[at].row for at in wrong])
+        raise InputError(f"{label}, row {rows}: {cure}, or set `crs: EPSG:4326`.")
+    for at in wrong:
+        stations[at].failure = f"{cure}."
+        del places[at]
+
+
+def _swapped(place: Place, map_crs: str, survey: positions.Survey) -> bool:
+    try:
+        return survey.holds(positions.convert(Place(place.y, place.x, place.crs), map_crs))
+    except InputError:
+        return False
+
+
+def _check_repeats(table: StationTable, problems: Problems) -> None:
+    by_name, by_data = defaultdict(list), defaultdict(list)
+    for station in table.stations:
+        if not station.excluded and not station.failure:
+            by_name[station.name].append(station)
+            if station.files:
+                data = (*station.files, station.start, station.end, station.components)
+                by_data[data].append(station)
+    for name, same in by_name.items():
+        if len(same) == 1:
+            continue
+        rows = listing([station.row for station in same])
+        points = [(station.x or 0.0, station.y or 0.0) for station in same]
+        apart_m = max(math.dist(points[0], point) for point in points)
+        if apart_m > _SAME_PLACE_M:
+            note = (
+                f"The name {name} is used for places {apart_m:,.0f} m apart. Each row is kept; "
+                "give each place its own name."
+            )
+            problems.rows.append(f"{table.label}, rows {rows}: {note}")
+            for station in same:
+                station.notes.append(note)
+        else:
+            problems.notes.append(
+                f"{table.label}, rows {rows}: {name} is measured more than once; each is kept."
+            )
+    for same in by_data.values():
+        if len({station.name for station in same}) > 1:
+            problems.notes.append(
+                f"{table.label}, rows {listing([station.row for station in same])}: all name "
+                f"{same[0].files[0]}. Unless it holds several stations, give each its own file, "
+                "or its own `start` and `end`."
+            )

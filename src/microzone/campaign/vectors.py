@@ -1,0 +1,59 @@
+"""Reading GIS vector files."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from microzone import limits
+from microzone.errors import InputError
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The features of one layer, with shapely geometries."""
+
+    name: str
+    crs: str | None
+    geometries: list[Any]
+    fields: dict[str, list[Any]]
+
+
+def read_layers(source: Path | bytes, label: str) -> list[Layer]:
+    """Read every layer of a file that GDAL knows."""
+    import pyogrio
+    import shapely
+
+    layers = []
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # GDAL's remarks on file extensions
+            for index, (name, _) in enumerate(pyogrio.list_layers(source)):
+                meta, _, shapes, columns = pyogrio.raw.read(
+                    source,
+                    layer=index,
+                    force_2d=True,
+                    datetime_as_string=True,
+                    max_features=limits.TABLE_ROWS + 1,
+                )
+                fields = {
+                    str(field): column.tolist()
+                    for field, column in zip(meta["fields"], columns, strict=True)
+                }
+                count = len(columns[0]) if len(columns) else 0
+                geometries = [None] * count if shapes is None else list(shapely.from_wkb(shapes))
+                layers.append(Layer(str(name), meta["crs"], geometries, fields))
+    except Exception as error:  # GDAL, GEOS and the decoder each have their own types
+        raise InputError(
+            f"{label}: not a readable GIS file ({str(error).split(';')[0]}). "
+            "Save it as a GeoPackage; a shapefile needs its .shx, .dbf and .prj beside it."
+        ) from None
+    return layers
+
+
+def with_sidecars(path: Path) -> list[Path]:
+    """Return a GIS file and the files beside it that are part of it."""
+    endings = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".hdr")
+    beside = [path.with_suffix(form) for end in endings for form in (end, end.upper())]
+    beside += [path.with_name(path.name + end) for end in ("-wal", ".aux.xml")]
+    return [path, *(other for other in beside if other != path and other.is_file())]

@@ -1,0 +1,91 @@
+"""`microzone check`: every problem in one pass, with nothing computed or written."""
+
+import argparse
+import math
+from pathlib import Path
+
+from microzone.campaign import positions
+from microzone.campaign.inputs import Inputs, read_inputs
+from microzone.campaign.stations import Station
+from microzone.errors import InputError, explain
+from microzone.spatial.grid import Grid
+from microzone.steps.compute_curves import inspect, time_limit_s
+from microzone.steps.isolation import run_each
+from microzone.steps.tasks import stage_inputs
+
+_HEADER_APART_M = 500.0
+
+
+def main(arguments: argparse.Namespace) -> int:
+    """Run the command."""
+    root = arguments.folder
+    inputs = read_inputs(root.resolve())
+    _check_files(root, inputs)
+    problems = inputs.problems
+    with problems.caught():
+        _check_grid(inputs)
+    for note in problems.notes:
+        print(f"note: {note}")
+    for message in [*problems.fatal, *problems.rows]:
+        for line in message.splitlines():
+            print(f"problem: {line}")
+    count = sum(len(message.splitlines()) for message in [*problems.fatal, *problems.rows])
+    verdict = f"{count} problem{'s' * (count != 1)}." if count else "no problems."
+    if problems.fatal:
+        verdict += " A run cannot start."
+    elif count:
+        verdict += " A run goes on past these."
+    print(f"{len(inputs.table.stations)} stations checked: {verdict}")
+    return 2 if count else 0
+
+
+def _check_files(root: Path, inputs: Inputs) -> None:
+    settings = inputs.settings.model_dump(mode="json")
+
+    def look(station: Station) -> tuple[Station, list[str], list[str]]:
+        paths = [root / name for name in station.files]
+        response = root / station.response if station.response else None
+        try:
+            given = stage_inputs(station, settings)[0]
+            notes, position = inspect(paths, station.files, given, response)
+        except Exception as error:
+            return station, [explain(error)], []
+        return station, [], [*notes, *_compare_positions(station, position, inputs.table.map_crs)]
+
+    def tell(result: tuple[Station, list[str], list[str]]) -> None:
+        station, faults, notes = result
+        inputs.problems.rows += [f"{inputs.table.where(station)}: {fault}" for fault in faults]
+        inputs.problems.notes += [f"{inputs.table.where(station)}: {note}" for note in notes]
+
+    run_each(
+        [station for station in inputs.table.stations if station.files and not station.failure],
+        look,
+        lambda station: time_limit_s(sum((root / name).stat().st_size for name in station.files)),
+        lambda station, fate: (station, [f"reading {station.files[0]} {fate}. Copy it again."], []),
+        tell,
+    )
+
+
+def _compare_positions(station: Station, header: tuple[float, float] | None, crs: str) -> list[str]:
+    if header is None or station.lon is None or station.lat is None:
+        return []
+    try:
+        point = positions.convert(positions.Place(*header, positions.WGS84), crs)
+        if math.dist(point, (station.x or 0.0, station.y or 0.0)) < _HEADER_APART_M:
+            return []
+    except InputError:
+        pass  # too far apart to share a map
+    swapped = math.dist(header, (station.lat, station.lon)) < 0.01
+    return [
+        f"its file says lon {header[0]:.5f}, lat {header[1]:.5f}, but the table's position is "
+        f"used. {'Are lon and lat swapped?' if swapped else 'Check which is right.'}"
+    ]
+
+
+def _check_grid(inputs: Inputs) -> None:
+    import shapely
+
+    points = [(s.x, s.y) for s in inputs.table.stations if s.x is not None and not s.stray]
+    if points and inputs.settings.maps.cell_m:
+        area = shapely.from_wkb(inputs.boundary) if inputs.boundary else shapely.MultiPoint(points)
+        Grid.covering(area.bounds, inputs.settings.maps.cell_m)

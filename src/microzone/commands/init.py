@@ -1,0 +1,106 @@
+"""`microzone init`: a commented config, and a station table drafted from the files' headers."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from microzone.aliases import Json
+from microzone.campaign.folder import CONFIG, shown, write_text
+from microzone.campaign.problems import listing
+from microzone.campaign.reference import commented_config
+from microzone.campaign.settings import Settings
+from microzone.campaign.sources import files_below, natural_order
+from microzone.campaign.spreadsheet import write_csv
+from microzone.errors import InputError, explain
+from microzone.recordings import grouping
+from microzone.recordings.read import read_channels
+from microzone.steps.compute_curves import time_limit_s
+from microzone.steps.isolation import run_each
+
+_MOST_FILES = 500_000
+_COLUMNS = ["station", "lon", "lat", "elevation_m", "recording", "curve", "exclude", "note"]
+
+
+def main(arguments: argparse.Namespace) -> int:
+    """Run the command. It never overwrites."""
+    root, defaults = arguments.folder, Settings()
+    table = root / defaults.stations
+    has_rows = table.exists() and len(table.read_bytes().splitlines()) > 1
+    if has_rows and (arguments.recordings or (root / CONFIG).exists()):
+        raise InputError(f"{table} exists, and is left as it is. Move it away to draft anew.")
+    rows = _draft(arguments.recordings, root, defaults) if arguments.recordings else []
+    if not (root / CONFIG).exists():
+        write_text(root / CONFIG, commented_config())
+        print(f"Wrote {root / CONFIG}")
+    if rows or not table.exists():
+        always = ("station", "lon", "lat") if rows else ("station", "lon", "lat", "recording")
+        columns = [c for c in _COLUMNS if c in always or any(row.get(c) for row in rows)]
+        write_csv(table, columns, rows)
+        print(f"Wrote {table} with {len(rows)} stations")
+    unplaced = [row["station"] for row in rows if row.get("lon") is None]
+    if unplaced:
+        print(f"Fill in lon and lat, which no header gives, for: {listing(unplaced)}")
+    elif not rows:
+        print("Give each station a row: a name, a position, and a recording, curve or f0_hz.")
+    folder = shlex.quote(str(root))
+    print(f"Then: microzone check {folder} && microzone run {folder}")
+    return 0
+
+
+def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
+    if not folder.is_dir() and (root / folder).is_dir():
+        folder = root / folder
+    if not folder.is_dir():
+        raise InputError(f"--recordings {folder}: no such folder.")
+    folder, root = folder.resolve(), root.resolve()
+    ours = [root / name for name in ("config", "results", "logs")]
+    files = [f for f in files_below(folder, _MOST_FILES) if not any(map(f.is_relative_to, ours))]
+    groups: list[grouping.Group] = []
+    rows: list[Json] = []
+
+    def take(found: list[grouping.Group] | str) -> None:
+        if isinstance(found, str):
+            print(f"skipped {found}")
+        else:
+            groups.extend(found)
+
+    run_each(
+        files,
+        lambda path: _look(path, shown(path, folder)),
+        lambda path: time_limit_s(path.stat().st_size),
+        lambda path, fate: f"{shown(path, folder)}: reading it {fate}.",
+        take,
+    )
+    rows += [_row(group, root, defaults) for group in grouping.stations_of(groups, folder)]
+    if not rows:
+        raise InputError(f"{folder} holds no recording that can be read. Name another folder.")
+    return sorted(rows, key=lambda row: natural_order(row["station"]))
+
+
+def _look(path: Path, label: str) -> list[grouping.Group] | str:
+    try:
+        found = grouping.describe(path, read_channels(path, label, []))
+    except Exception as error:
+        return explain(error) if isinstance(error, InputError) else f"{label}: {explain(error)}"
+    return found or f"{label}: holds no ground motion."
+
+
+def _row(group: grouping.Group, root: Path, defaults: Settings) -> Json:
+    files = sorted(set(group.files), key=natural_order)
+    whole_folder = len(files) > 3 and files_below(files[0].parent, len(files)) == files
+    row: Json = {
+        "station": group.name,
+        "recording": ";".join(
+            shown(p, root) for p in ([files[0].parent] if whole_folder else files)
+        ),
+        "elevation_m": group.elevation_m,
+    }
+    if group.position:
+        row["lon"], row["lat"] = group.position
+    if group.rate_hz and group.duration_s < defaults.curves.window_s - 0.5:
+        row |= {"exclude": "yes", "note": f"lasts only {group.duration_s:.0f} s; a test?"}
+    elif not group.is_whole:
+        row["note"] = f"has only {len(group.components)} of 3 components"
+    if "note" in row:
+        print(f"note: {group.name} {row['note']}")
+    return row

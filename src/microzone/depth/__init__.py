@@ -1,0 +1,1 @@
+"""Relations between f0 and depth, and their calibration."""

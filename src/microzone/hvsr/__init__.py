@@ -1,0 +1,1 @@
+"""Windows, spectra, smoothing, rejection and peaks."""

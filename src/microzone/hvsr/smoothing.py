@@ -1,0 +1,54 @@
+"""Spectral smoothing as a matrix from FFT bins to output frequencies."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.aliases import Array
+
+_CENTRES_IN_A_BLOCK = 24
+
+
+@dataclass(frozen=True)
+class Smoother:
+    """A banded matrix, kept as dense blocks along its band, which BLAS multiplies fastest."""
+
+    blocks: tuple[tuple[int, Array], ...]  # first bin, and weights as (bin, output frequency)
+    n_bins: int  # how many bins it reads
+
+    def __call__(self, spectra: Array) -> Array:
+        """Smooth along the last axis."""
+        rows = spectra.reshape(-1, spectra.shape[-1])
+        parts = [rows[:, first : first + len(block)] @ block for first, block in self.blocks]
+        return np.concatenate(parts, axis=1).reshape(*spectra.shape[:-1], -1)
+
+
+def weights(window: str, bandwidth: float, bins_hz: Array, centres_hz: Array) -> Array:
+    """Return a window's weights as (bin, centre), not yet normalised.
+
+    Konno and Ohmachi (1998) is cut at its first zero, as in Geopsy.
+    """
+    phase = bandwidth * np.log10(bins_hz[:, None] / centres_hz) / np.pi
+    return np.where(np.abs(phase) < 1, np.sinc(phase) ** 4, 0.0)
+
+
+@functools.lru_cache(maxsize=8)
+def smoother(
+    window: str, bandwidth: float, length: int, rate_hz: float, centres_hz: tuple[float, ...]
+) -> Smoother:
+    """Build the matrix for windows of ``length`` samples."""
+    bins_hz = np.fft.rfftfreq(length, 1 / rate_hz)[1:]  # the mean has no place in a spectrum
+    blocks = []
+    for at in range(0, len(centres_hz), _CENTRES_IN_A_BLOCK):
+        centres = np.array(centres_hz[at : at + _CENTRES_IN_A_BLOCK])
+        matrix = weights(window, bandwidth, bins_hz, centres)
+        for column in np.flatnonzero(np.count_nonzero(matrix, axis=0) < 2):
+            # Narrower than the bins are apart: interpolate between the two nearest.
+            place = np.clip(centres[column] / bins_hz[0], 1, len(bins_hz))
+            matrix[:, column] = np.maximum(0, 1 - np.abs(bins_hz / bins_hz[0] - place))
+        used = np.flatnonzero(matrix.any(axis=1))
+        band = matrix[used[0] : used[-1] + 1] / matrix.sum(axis=0)
+        band[band < 1e-20] = 0  # subnormal numbers slow the product manyfold
+        blocks.append((int(used[0]) + 1, band.astype(np.float32)))
+    return Smoother(tuple(blocks), max(first + len(block) for first, block in blocks))

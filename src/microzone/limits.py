@@ -1,0 +1,13 @@
+"""Sizes beyond which input is refused at once. All are far above real use."""
+
+GIB = 2**30
+MIB = 2**20
+
+RECORDING_BYTES = 4 * GIB  # one station's files together, before and after unpacking
+TEXT_RECORDING_BYTES = 1 * GIB
+ARCHIVE_MEMBERS = 10_000
+FILES_PER_STATION = 10_000
+TABLE_BYTES = 200 * MIB  # also for a curve file, and for an unpacked workbook
+TABLE_ROWS = 500_000
+CONFIG_BYTES = 1 * MIB
+RASTER_CELLS = 50_000_000

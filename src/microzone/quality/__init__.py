@@ -1,0 +1,1 @@
+"""SESAME criteria, classes and industrial peaks."""

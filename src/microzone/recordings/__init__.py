@@ -1,0 +1,1 @@
+"""Readers of recordings, one a format family, all giving one Recording."""

@@ -1,0 +1,167 @@
+"""Sorting a folder's files into stations, by their headers first and their names second."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from itertools import takewhile
+from pathlib import Path
+
+from microzone.recordings.model import Channel
+from microzone.recordings.names import component_in_file_name, is_housekeeping
+
+_PIECE_GAP_S = 20.0  # nobody carries a sensor to the next site in less
+_SAME_SITE_DEG = 0.0005
+
+
+@dataclass
+class Group:
+    """Files that belong to one station."""
+
+    files: list[Path]
+    code: str
+    rate_hz: float | None
+    components: set[str | None]
+    span_s: tuple[float, float] | None
+    duration_s: float
+    position: tuple[float, float] | None = None
+    elevation_m: float | None = None
+    shares_file: bool = False
+    name: str = field(default="")
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has all three components, or several channels that may be them."""
+        return len(self.components) >= 3
+
+    def absorb(self, other: "Group") -> None:
+        """Take in another component or the next piece."""
+        self.files += other.files
+        self.components |= other.components
+        self.position = self.position or other.position
+        if self.span_s and other.span_s:
+            self.span_s = min(self.span_s[0], other.span_s[0]), max(self.span_s[1], other.span_s[1])
+            self.duration_s = self.span_s[1] - self.span_s[0]
+
+
+def describe(path: Path, channels: list[Channel]) -> list[Group]:
+    """Return a group for each station in one file."""
+    by_code = defaultdict(list)
+    for channel in channels:
+        if not is_housekeeping(channel.name):
+            by_code[channel.station].append(channel)
+    groups = []
+    for code, own in by_code.items():
+        timed = [(c.start_s, c.start_s + c.duration_s) for c in own if c.start_s is not None]
+        span_s = (min(t[0] for t in timed), max(t[1] for t in timed)) if timed else None
+        groups.append(
+            Group(
+                [path],
+                code,
+                max(channel.rate_hz or 0 for channel in own) or None,
+                {_role(channel) for channel in own},
+                span_s,
+                span_s[1] - span_s[0] if span_s else max(c.duration_s for c in own),
+                next((c.position for c in own if c.position), None),
+                next((c.elevation_m for c in own if c.elevation_m is not None), None),
+                shares_file=len(by_code) > 1,
+            )
+        )
+    return groups
+
+
+def _role(channel: Channel) -> str:
+    if channel.component == "H":
+        return f"H{channel.azimuth_deg}"
+    return channel.component or channel.name or str(channel.number)
+
+
+def stations_of(groups: list[Group], folder: Path) -> list[Group]:
+    """Join components, then consecutive pieces, and name the results."""
+    by_stem: dict[tuple, list[Group]] = defaultdict(list)
+    for group in groups:
+        first = group.files[0]
+        siblings = by_stem[first.parent, _stem(first), group.code]
+        partner = next((s for s in siblings if _completes(s, group)), None)
+        partner.absorb(group) if partner else siblings.append(group)
+    units = [group for siblings in by_stem.values() for group in siblings]
+    units.sort(key=lambda group: group.span_s or (math.inf, 0))
+    for joins in (_completes, _continues):
+        by_code: dict[str, list[Group]] = defaultdict(list)
+        for unit in units:
+            earlier = by_code[unit.code]
+            options = [other for other in earlier[-200:] if unit.span_s and joins(other, unit)]
+            # Several instruments may run at once without codes; their file names tell them apart.
+            partner = max(options, key=lambda other: _likeness(other, unit), default=None)
+            partner.absorb(unit) if partner else earlier.append(unit)
+        units = sorted(
+            (unit for own in by_code.values() for unit in own), key=lambda u: u.span_s or (0, 0)
+        )
+    _name(units, folder)
+    return units
+
+
+def _completes(group: Group, other: Group) -> bool:
+    if group.is_whole or other.is_whole or group.components & other.components:
+        return False
+    if group.span_s and other.span_s:
+        return group.span_s[0] < other.span_s[1] and other.span_s[0] < group.span_s[1]
+    return True
+
+
+def _continues(group: Group, other: Group) -> bool:
+    if not (group.span_s and other.span_s):
+        return False
+    if not math.isclose(group.rate_hz or 0, other.rate_hz or 0, rel_tol=1e-4):
+        return False
+    places = [place for place in (group.position, other.position) if place]
+    if len(places) == 2 and math.dist(*places) > _SAME_SITE_DEG:
+        return False
+    gap_s = other.span_s[0] - group.span_s[1]
+    if not (group.is_whole and other.is_whole):  # each component cut into pieces at its own times
+        return gap_s <= _PIECE_GAP_S and group.files[-1].parent == other.files[0].parent
+    return -0.25 * min(other.duration_s, group.duration_s) < gap_s <= _PIECE_GAP_S
+
+
+def _likeness(group: Group, other: Group) -> int:
+    return len(_shared_start([str(group.files[-1]), str(other.files[0])]))
+
+
+def _shared_start(texts: list[str]) -> str:
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return "".join(letters[0] for letters in columns)
+
+
+def _stem(path: Path) -> str:
+    """Return a file's name without its extensions and the word for its component."""
+    name = re.sub(r"\.(gz|bz2|xz|zip)$", "", path.name, flags=re.IGNORECASE)
+    name = re.sub(r"\.[A-Za-z][A-Za-z0-9]{0,7}$", "", name)
+    parts = re.split(r"([^A-Za-z0-9]+)", name)
+    words = [at for at in range(0, len(parts), 2) if component_in_file_name(parts[at])]
+    if words:
+        del parts[max(words[-1] - 1, 0) : words[-1] + 1]
+    return "".join(parts).strip(" ._-")
+
+
+def _name(groups: list[Group], folder: Path) -> None:
+    """Name a station by its code if that is its own, and otherwise by its folder or files."""
+    codes = Counter(group.code for group in groups)
+    parents = Counter(group.files[0].parent for group in groups)
+    for group in groups:
+        first = group.files[0]
+        stems = [_stem(file) if len(group.files) > 1 else _whole_stem(file) for file in group.files]
+        if group.code and (codes[group.code] == 1 or group.shares_file):
+            group.name = group.code
+        elif parents[first.parent] == 1 and first.parent != folder:
+            group.name = first.parent.name
+        else:
+            group.name = _shared_start(stems).strip(" ._-") or stems[0] or first.name
+    names, seen = Counter(group.name for group in groups), Counter[str]()
+    for group in groups:
+        if names[group.name] > 1:
+            seen[group.name] += 1
+            group.name = f"{group.name}-{seen[group.name]}"
+
+
+def _whole_stem(path: Path) -> str:
+    return re.sub(r"(?i)(\.[a-z][a-z0-9]{0,7})?(\.(gz|bz2|xz|zip))?$", "", path.name, count=1)

@@ -1,0 +1,81 @@
+"""What every reader gives (channels), and what the channels become (a recording)."""
+
+from dataclasses import dataclass, field
+
+from microzone.aliases import Array
+
+
+@dataclass(frozen=True)
+class Channel:
+    """An unbroken run of samples from one channel of one file."""
+
+    name: str  # as the file calls it: EHZ, V, NS, x; empty if it has no name
+    samples: Array
+    rate_hz: float | None
+    start_s: float | None = None  # from 1970, on the file's own clock
+    component: str | None = None  # Z, N, E, or 1 and 2 for unoriented horizontals
+    sensor: str = ""  # network.station.location
+    number: int = 1  # its place among the file's columns or traces
+    scale: float = 1.0
+    azimuth_deg: float | None = None
+    is_acceleration: bool = False
+    position: tuple[float, float] | None = None  # lon, lat
+    elevation_m: float | None = None
+    file: str = ""
+    is_column: bool = False  # of a text file, whose order the user can see
+
+    @property
+    def duration_s(self) -> float:
+        """The time that the samples cover."""
+        return len(self.samples) / (self.rate_hz or 1.0)
+
+    @property
+    def station(self) -> str:
+        """The station code."""
+        return self.sensor.split(".")[1] if self.sensor.count(".") >= 2 else self.sensor
+
+    @property
+    def label(self) -> str:
+        """The name that messages show and that `components` can match."""
+        name = self.name or str(self.number)
+        return f"{self.sensor}.{name}" if self.sensor.strip(".") else name
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch in which all three components have sound samples, equally many."""
+
+    offset_s: float  # from the start of the recording
+    vertical: Array
+    north: Array
+    east: Array
+
+    @property
+    def components(self) -> tuple[Array, Array, Array]:
+        """Vertical, north and east."""
+        return self.vertical, self.north, self.east
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Three components of ground motion at one site.
+
+    ``north`` is the first horizontal, which points to ``azimuth_deg`` (clockwise from north),
+    and ``east`` is 90° clockwise from it. Samples times ``scales`` share one unit.
+    """
+
+    segments: tuple[Segment, ...]
+    sampling_rate_hz: float
+    start_s: float | None = None  # from 1970, where the file has a clock
+    scales: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    azimuth_deg: float = 0.0
+    is_acceleration: bool = False
+    # Frequencies in Hz, and the complex response of the three channels at them.
+    response: tuple[Array, Array] | None = None
+    position: tuple[float, float] | None = None  # lon, lat
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def duration_s(self) -> float:
+        """The time that has samples, gaps not counted."""
+        return sum(len(segment.vertical) for segment in self.segments) / self.sampling_rate_hz

@@ -1,0 +1,144 @@
+"""A map as a figure: raster, boundary, sites, scale bar, north arrow, graticule and CRS."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colors, patheffects
+from matplotlib.figure import Figure
+
+from microzone.aliases import Array, Json
+from microzone.campaign import positions
+from microzone.report.scales import linear_ticks, round_step, scale_of
+
+# Label: marker and fill. Shapes differ, so that colour is never the only sign.
+SYMBOLS = {
+    "Class A": ("o", "white"),
+    "Class B": ("^", "#f4c542"),
+    "Class C": ("v", "#e0662b"),
+    "Pick": ("o", "#d9d9d9"),
+    "No peak": ("s", "#9fd3e6"),
+    "Failed or excluded": ("X", "#333333"),
+}
+_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_LONGEST_IN = 7.0
+
+
+def symbol_of(site: Json) -> str:
+    """Return the key of a site's symbol."""
+    if site["status"] in ("failed", "excluded"):
+        return "Failed or excluded"
+    if site["status"] == "no_peak" and site.get("class") != "C":
+        return "No peak"
+    return f"Class {site['class']}" if site.get("class") else "Pick"
+
+
+def map_figure(
+    stem: str,
+    title: str,
+    unit: str,
+    values: Array,
+    bounds_m: tuple[float, ...],
+    boundary: Any,
+    sites: list[Json],
+    crs: str,
+) -> Figure:
+    """Draw one raster."""
+    west, south, east, north = bounds_m
+    # A strip is widened, so that the title, scale and labels have room.
+    longest_m = max(east - west, north - south)
+    width_m = max(east - west, 0.62 * longest_m) + 0.1 * longest_m
+    height_m = max(north - south, 0.4 * longest_m) + 0.2 * longest_m
+    width_in, height_in = np.array([width_m, height_m]) * _LONGEST_IN / max(width_m, height_m)
+    total_in = np.array([width_in + 2.0, height_in + 1.5] * 2)
+    figure = Figure(figsize=(total_in[0], total_in[1]))
+    axes = figure.add_axes(tuple(np.array([0.85, 0.95, width_in, height_in]) / total_in))
+    legend = figure.add_axes(tuple(np.array([width_in + 1.0, 0.95, 0.2, height_in]) / total_in))
+    scale = scale_of(stem, values)
+    norm = (colors.LogNorm if scale.logarithmic else colors.Normalize)(scale.low, scale.high)
+    extent = (west, east, south, north)
+    image = axes.imshow(values, scale.colour_map, norm, extent=extent, interpolation="nearest")
+    bar = figure.colorbar(image, legend, label="σ ln" if unit == "ln" else unit)
+    bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
+    bar.minorticks_off()
+    for ring in shapely.get_rings(shapely.get_parts(boundary)):
+        axes.plot(*shapely.get_coordinates(ring).T, color="#222222", linewidth=0.8)
+    _draw_sites(axes, sites)
+    axes.set_xlim((west + east - width_m) / 2, (west + east + width_m) / 2)
+    axes.set_ylim((south + north - height_m) / 2, (south + north + height_m) / 2)
+    axes.set_title(title, fontsize=11, y=1.015)
+    axes.tick_params(labelsize=8)
+    _draw_scale_bar(axes, width_m)
+    if crs == positions.LOCAL:
+        caption = "Local coordinates in metres"
+    else:
+        _draw_graticule(axes, crs)
+        system = positions.parse_crs(crs)
+        code = ":".join(system.to_authority() or ())
+        caption = f"{system.name}{f' ({code})' if code else ''}; graticule in WGS 84"
+    figure.text(0.5, 0.12 / total_in[1], caption, ha="center", fontsize=8, parse_math=False)
+    return figure
+
+
+def _draw_sites(axes: Any, sites: list[Json]) -> None:
+    size = float(np.clip(70 / np.sqrt(len(sites)), 1.5, 6.5))
+    for label, (marker, fill) in SYMBOLS.items():
+        points = [(s["x"], s["y"]) for s in sites if s["x"] is not None and symbol_of(s) == label]
+        if points:
+            style = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.4}
+            axes.plot(*np.array(points).T, marker, markersize=size, label=label, **style)
+    axes.figure.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 0.27 / axes.figure.get_figheight()),
+        ncols=6,
+        frameon=False,
+        fontsize=8,
+        markerscale=6.5 / size,
+        handletextpad=0.1,
+        columnspacing=0.8,
+    )
+
+
+def _draw_scale_bar(axes: Any, width_m: float) -> None:
+    length_m = round_step(width_m / 8)
+    label = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+    end = 0.04 + length_m / width_m
+    style = {"transform": axes.transAxes, "color": "black"}
+    axes.plot([0.04, end], [0.025] * 2, linewidth=3, solid_capstyle="butt", **style)
+    axes.text((0.04 + end) / 2, 0.037, label, ha="center", fontsize=8, path_effects=_HALO, **style)
+
+
+def _draw_graticule(axes: Any, crs: str) -> None:
+    """Draw meridians and parallels, label them at the frame, and point an arrow to true north."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    to_map: Any = positions.transformer(positions.WGS84, crs).transform
+    lon, lat = positions.transformer(crs, positions.WGS84).transform(
+        [west, east, east, west], [south, south, north, north]
+    )
+    lon, lat = np.unwrap(lon, period=360), np.array(lat)
+    along = np.linspace(-0.2, 1.2, 30)
+    for axis, (own, other, letters) in enumerate(((lon, lat, "EW"), (lat, lon, "NS"))):
+        places, labels = [], []
+        for value in linear_ticks(own.min(), own.max(), 6):
+            line = [np.full(30, value), other.min() + along * np.ptp(other)]
+            line_m = np.array(to_map(*(line[::-1] if axis else line)))
+            axes.plot(*line_m, color="black", alpha=0.18, linewidth=0.5, scalex=False, scaley=False)
+            order = line_m[1 - axis].argsort()
+            place = np.interp((south, west)[axis], line_m[1 - axis, order], line_m[axis, order])
+            if (west, south)[axis] <= place <= (east, north)[axis]:
+                signed = (value + 180) % 360 - 180
+                places.append(place)
+                labels.append(f"{abs(signed):.8g}°{letters[int(signed < 0)]}")
+        (axes.xaxis, axes.yaxis)[axis].set_ticks(places, labels)
+    step = np.diff(to_map([lon[2], lon[2]], [lat[2] - 1e-3, lat[2]])).ravel()
+    axes.annotate(
+        "N",
+        (0.955, 0.98),
+        tuple(-28 * step / np.hypot(*step)),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        arrowprops={"arrowstyle": "-|>", "color": "black"},
+        path_effects=_HALO,
+    )

@@ -1,0 +1,1 @@
+"""Voronoi cells, interpolation and grids."""

@@ -1,0 +1,61 @@
+"""The raster grid."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from rasterio.features import geometry_mask
+from rasterio.transform import Affine
+
+from microzone import limits
+from microzone.aliases import Array
+from microzone.errors import InputError
+
+_DEFAULT_CELLS = 250_000
+_NICE_STEPS = (1, 2, 2.5, 5, 10)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square cells in rows from north to south."""
+
+    west_m: float
+    north_m: float
+    cell_m: float
+    shape: tuple[int, int]
+
+    @classmethod
+    def covering(cls, bounds_m: tuple[float, ...], cell_m: float | None, sites: int = 0) -> "Grid":
+        """Cover an area with cells whose edges are multiples of their size."""
+        west, south, east, north = bounds_m
+        if cell_m is None:
+            cells = min(max(_DEFAULT_CELLS, 400 * sites), limits.RASTER_CELLS // 10)
+            least_m = math.sqrt((east - west) * (north - south) / cells)
+            decade = 10 ** math.floor(math.log10(least_m))
+            cell_m = next(step * decade for step in _NICE_STEPS if step * decade >= least_m)
+        left, right = math.floor(west / cell_m), math.ceil(east / cell_m)
+        bottom, top = math.floor(south / cell_m), math.ceil(north / cell_m)
+        shape = (max(1, top - bottom), max(1, right - left))
+        if shape[0] * shape[1] > limits.RASTER_CELLS:
+            raise InputError(
+                f"cells of {cell_m:g} m over {(east - west) / 1000:.3g} by "
+                f"{(north - south) / 1000:.3g} km would be {shape[0] * shape[1]:,}, and the limit "
+                f"is {limits.RASTER_CELLS:,}. Raise `maps.cell_m`, or narrow `boundary`."
+            )
+        return cls(left * cell_m, top * cell_m, cell_m, shape)
+
+    @property
+    def transform(self) -> Any:
+        """From column and row to x and y."""
+        return Affine(self.cell_m, 0, self.west_m, 0, -self.cell_m, self.north_m)
+
+    def within(self, area: Any) -> Array:
+        """Mark the cells whose centres lie in an area."""
+        return geometry_mask([area], self.shape, self.transform, invert=True)
+
+    def centres_m(self, mask: Array, first_row: int = 0) -> Array:
+        """Return x,y of the marked cells, for a mask that starts at ``first_row``."""
+        rows, columns = np.nonzero(mask)
+        x = self.west_m + (columns + 0.5) * self.cell_m
+        return np.column_stack([x, self.north_m - (rows + first_row + 0.5) * self.cell_m])

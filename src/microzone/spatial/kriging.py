@@ -1,0 +1,101 @@
+"""Kriging in overlapping local patches, blended so that no seam shows."""
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial import Delaunay, KDTree
+
+from microzone.aliases import Array
+from microzone.spatial.variogram import Samples, Variogram
+
+_ONE_PATCH_SITES = 200
+_SITES_IN_A_TILE = 10
+_MOST_IN_A_PATCH = 400
+_MOST_TILES = 20_000
+_CHUNK = 2**17  # covariances at a time, to stay in the processor's cache
+_PROBES = np.stack(np.meshgrid(*[np.linspace(-1.1, 1.1, 6)] * 2), axis=-1).reshape(-1, 2)
+
+
+class Kriging:
+    """Predicts a field and its variance anywhere.
+
+    Each node of a square lattice has its own kriging system of the sites around it. A point's
+    value blends those of the four nodes around it, with weights that reach zero smoothly.
+    """
+
+    def __init__(self, samples: Samples, variogram: Variogram) -> None:
+        self.samples, self.variogram = samples, variogram
+        self._mean = float(samples.values.mean())
+        self._origin_m = samples.points_m.min(axis=0)
+        self._tile_m = None
+        if len(samples) > _ONE_PATCH_SITES:
+            local_m = samples.points_m - self._origin_m
+            self._tile_m = _tile_size_m(local_m)
+            self._tree = KDTree(local_m)
+            self._mesh = Delaunay(local_m, qhull_options="QJ")
+
+    def predict(self, points_m: Array) -> tuple[Array, Array]:
+        """Return the expected value and its variance at each point."""
+        if self._tile_m is None:
+            return self._patch(self.samples, points_m)
+        mean, variance = np.zeros(len(points_m)), np.zeros(len(points_m))
+        place = (points_m - self._origin_m) / self._tile_m
+        for node, members in _by_node(place).items():
+            near = 1 - np.abs(place[members] - node)
+            weight = (near**2 * (3 - 2 * near)).prod(axis=1)
+            sites = self._sites_around(np.array(node) * self._tile_m, self._tile_m)
+            own_mean, own_variance = self._patch(self.samples[sites], points_m[members])
+            mean[members] += weight * own_mean
+            variance[members] += weight * own_variance
+        return mean, variance
+
+    def _sites_around(self, node_m: Array, tile_m: float) -> Array:
+        """Choose all sites under a patch, and around it the nearest in every direction."""
+        probes_m = node_m + tile_m * _PROBES
+        triangles = self._mesh.find_simplex(probes_m)
+        groups = (
+            np.array(self._tree.query_ball_point(node_m, 1.1 * tile_m, p=np.inf), int),
+            self._tree.query(probes_m, 10)[1].ravel(),
+            self._mesh.simplices[triangles[triangles >= 0]].ravel(),
+        )
+        return np.unique(np.concatenate(groups))
+
+    def _patch(self, samples: Samples, points_m: Array) -> tuple[Array, Array]:
+        whitening = linalg.solve_triangular(
+            self.variogram.factor(samples), np.eye(len(samples)), lower=True, check_finite=False
+        )
+        whitened = whitening @ (samples.values - self._mean)
+        mean, variance = np.empty(len(points_m)), np.empty(len(points_m))
+        step = max(64, _CHUNK // len(samples))
+        for first in range(0, len(points_m), step):
+            part = slice(first, first + step)
+            links = self.variogram.covariance(points_m[part], samples.points_m) @ whitening.T
+            mean[part] = self._mean + links @ whitened
+            variance[part] = self.variogram.variance - np.einsum("ij,ij->i", links, links)
+        return mean, np.maximum(variance, 0)
+
+
+def _tile_size_m(points_m: Array) -> float:
+    sides_m = np.ptp(points_m, axis=0) + 1
+    tiles = len(points_m) / _SITES_IN_A_TILE
+    tile_m = max(np.sqrt(sides_m.prod() / tiles), sides_m.max() / tiles)
+    while (sides_m / tile_m + 1).prod() < _MOST_TILES / 2:
+        crowd = np.unique(points_m // (2 * tile_m), axis=0, return_counts=True)[1].max()
+        if crowd <= _MOST_IN_A_PATCH / 2:
+            break
+        tile_m /= 1.4
+    return float(tile_m)
+
+
+def _by_node(place: Array) -> dict[tuple[int, int], Array]:
+    """Index the points in the four tiles around each node."""
+    if not len(place):
+        return {}
+    tile = np.floor(place).astype(np.int64)
+    order = np.lexsort(tile.T)
+    edges = np.flatnonzero(np.diff(tile[order], axis=0).any(axis=1)) + 1
+    groups: dict[tuple[int, int], list[Array]] = {}
+    for members in np.split(order, edges):
+        column, row = tile[members[0]].tolist()
+        for node in ((column, row), (column + 1, row), (column, row + 1), (column + 1, row + 1)):
+            groups.setdefault(node, []).append(members)
+    return {node: np.concatenate(groups[node]) for node in sorted(groups)}

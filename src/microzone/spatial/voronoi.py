@@ -1,0 +1,95 @@
+"""Voronoi declustering (Cheng et al. 2021): each site counts for the area nearest to it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from microzone.aliases import Array
+
+_SAME_POSITION_M = 0.01
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Each site's cell, or None outside the boundary, and the area that it counts for."""
+
+    polygons: list[Any]
+    area_m2: Array
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """A median, and the standard deviation of the logarithm."""
+
+    median: float
+    sigma_ln: float
+
+
+def distinct(points_m: Array) -> tuple[Array, Array]:
+    """Return the distinct positions, and for each point the index of its own."""
+    keys = np.round(points_m / _SAME_POSITION_M)
+    _, first, owner = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return points_m[first], owner.ravel()
+
+
+def typical_spacing_m(points_m: Array) -> float:
+    """Return the median distance from a position to the nearest other; 0 for a single one."""
+    points = shapely.points(distinct(points_m)[0])
+    if len(points) < 2:
+        return 0.0
+    tree = shapely.STRtree(points)
+    _, gaps_m = tree.query_nearest(points, exclusive=True, return_distance=True, all_matches=False)
+    return float(np.median(gaps_m))
+
+
+def outline(points_m: Array) -> Any:
+    """Return the stations' convex hull, widened so that the outer ones have a cell too."""
+    extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
+    margin_m = max(typical_spacing_m(points_m) / 2, 0.04 * extent_m) if extent_m > 1 else 100.0
+    return shapely.multipoints(points_m).convex_hull.buffer(margin_m, quad_segs=6)
+
+
+def voronoi_cells(points_m: Array, boundary: Any) -> Cells:
+    """Share the boundary's area among the sites in it. Repeated positions share their cell."""
+    shapely.prepare(boundary)
+    inside = np.flatnonzero(shapely.intersects_xy(boundary, *points_m.T))
+    polygons: list[Any] = [None] * len(points_m)
+    area_m2 = np.zeros(len(points_m))
+    if len(inside):
+        positions_m, owner = distinct(points_m[inside])
+        cells = _unbounded_cells(positions_m, boundary.bounds)
+        crossing = ~shapely.contains(boundary, cells)
+        cells[crossing] = [_areas(cell) for cell in shapely.intersection(cells[crossing], boundary)]
+        area_m2[inside] = (shapely.area(cells) / np.bincount(owner))[owner]
+        for site, cell in zip(inside, cells[owner], strict=True):
+            polygons[site] = cell
+    return Cells(polygons, area_m2)
+
+
+def _unbounded_cells(positions_m: Array, bounds_m: tuple[float, ...]) -> Array:
+    from scipy.spatial import Voronoi
+
+    # Four far corners close every cell, also for one site or for sites along a line.
+    low, high = np.reshape(bounds_m, (2, 2))
+    centre, reach_m = (low + high) / 2, 4 * np.hypot(*(high - low))
+    corners = reach_m * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
+    diagram = Voronoi(np.vstack([positions_m - centre, corners]))
+    regions = [diagram.regions[index] for index in diagram.point_region[:-4]]
+    owners = np.repeat(np.arange(len(regions)), [len(region) for region in regions])
+    vertices = diagram.vertices[np.concatenate(regions)] + centre
+    return shapely.convex_hull(shapely.multipoints(vertices, indices=owners))
+
+
+def _areas(shape: Any) -> Any:
+    """Drop the lines and points where a cell only touches the boundary."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon([p for p in parts if p.geom_type == "Polygon" and not p.is_empty])
+
+
+def lognormal(values: Array, sigma_ln: Array, weights: Array) -> Lognormal:
+    """Pool sites, each with its own scatter, into one distribution."""
+    mean = np.average(np.log(values), weights=weights)
+    variance = np.average(sigma_ln**2 + (np.log(values) - mean) ** 2, weights=weights)
+    return Lognormal(float(np.exp(mean)), float(np.sqrt(variance)))

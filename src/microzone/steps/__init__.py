@@ -1,0 +1,1 @@
+"""One module a workflow rule: files in, files out."""

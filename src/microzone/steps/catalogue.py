@@ -1,0 +1,95 @@
+"""The steps that work on a whole campaign: what each follows, and which files are its own."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from microzone.campaign.folder import RESULTS, WORK
+
+SITES = WORK / "sites.json"
+DEPTHS = WORK / "depths.json"
+CELLS = WORK / "cells.json"
+BATCHES = WORK / "batches"
+PLAN = WORK / "plan.json"
+MAPS = RESULTS / "maps"
+ERROR_MARK = "microzone error: "  # starts the line in which a failed job says why
+
+# File stem: title and unit.
+RASTERS = {
+    "f0": ("Resonance frequency f0 (peak of the mean H/V curve)", "Hz"),
+    "f0_sigma_ln": ("Uncertainty of f0 (deviation of ln f0)", "ln"),
+    "depth": ("Depth to bedrock", "m"),
+    "depth_sigma_ln": ("Uncertainty of depth (deviation of ln depth)", "ln"),
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step. It removes all that ``owns`` matches before it starts, so nothing stale is left."""
+
+    makes: str  # in users' terms
+    after: tuple[str, ...]
+    owns: tuple[str, ...]
+
+
+@dataclass
+class Outcome:
+    """What a step has to tell the user."""
+
+    notes: list[str] = field(default_factory=list)
+    unmade: list[str] = field(default_factory=list)  # why a result that was asked for is missing
+    headline: str | None = None
+    details: Any = None
+
+
+def _maps(*endings: str) -> tuple[str, ...]:
+    return tuple(f"{MAPS}/{stem}{ending}" for stem in RASTERS for ending in endings)
+
+
+_SITE_TABLE = ("collect_sites", "calibrate_depth", "decluster_sites")
+STEPS = {
+    "collect_sites": Step("the list of peaks", (), (str(SITES), "results/peaks.csv")),
+    "write_curves": Step(
+        "the curve files", ("collect_sites",), ("results/curves/*.csv", "results/curves/*.hv")
+    ),
+    "calibrate_depth": Step(
+        "the depths", ("collect_sites",), (str(DEPTHS), "results/calibration.json")
+    ),
+    "decluster_sites": Step(
+        "the declustered statistics",
+        ("collect_sites", "calibrate_depth"),
+        (str(CELLS), "results/spatial_statistics.json"),
+    ),
+    "write_sites": Step("the site table", _SITE_TABLE, ("results/sites.csv",)),
+    "draw_maps": Step("the rasters", _SITE_TABLE, _maps(".tif")),
+    "plot_maps": Step("the map pictures", ("draw_maps",), _maps(".png")),
+    "write_geopackage": Step("the GeoPackage", ("draw_maps",), ("results/campaign.gpkg",)),
+    "write_provenance": Step("the provenance", (), ("results/provenance.json",)),
+}
+
+_CURVES = ("write_curves", "write_provenance")
+TARGETS = {
+    "curves": _CURVES,
+    "sites": (*_CURVES, "write_sites"),
+    "maps": (*_CURVES, "write_sites", "plot_maps", "write_geopackage"),
+}
+TARGETS["all"] = TARGETS["maps"]
+
+
+def job_file(step: str) -> Path:
+    """Return the file that holds everything a step depends on, besides earlier steps."""
+    return WORK / "jobs" / f"{step}.json"
+
+
+def receipt_file(step: str) -> Path:
+    """Return the file that a step writes last: what it did, and for which job."""
+    return WORK / "done" / f"{step}.json"
+
+
+def needed_for(targets: list[str]) -> list[str]:
+    """List the steps behind some targets, in order."""
+    needed = {step for target in targets for step in TARGETS.get(target, ())}
+    for name, step in reversed(STEPS.items()):
+        if name in needed:
+            needed.update(step.after)
+    return [name for name in STEPS if name in needed]

@@ -1,0 +1,147 @@
+"""Planning a run: which stations and steps are out of date, decided by content alone."""
+
+import dataclasses
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from microzone import __version__
+from microzone.aliases import Json
+from microzone.campaign.fingerprints import FileMemory, code_digest, digest, library_version
+from microzone.campaign.folder import recall_json, write_json, write_text
+from microzone.campaign.inputs import Inputs, read_inputs
+from microzone.depth.relations import published_relations
+from microzone.steps.catalogue import BATCHES, PLAN, STEPS, job_file, receipt_file
+from microzone.steps.tasks import Task, plan_tasks
+
+_FEWEST_IN_A_BATCH = 12  # starting Python costs about as much as this many stations
+_MOST_IN_A_BATCH = 500
+_PACKAGES = (
+    *("snakemake", "numpy", "scipy", "obspy", "geopandas", "shapely", "rasterio"),
+    *("pyproj", "pyogrio", "matplotlib", "pydantic"),
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run would do."""
+
+    inputs: Inputs
+    tasks: list[Task]
+    jobs: dict[str, Json]
+    stale: list[str]
+    memory: FileMemory
+
+
+def make_plan(root: Path, overrides: Mapping[str, Any] | None = None) -> Plan:
+    """Read the campaign and compare it with what is done. Nothing is written."""
+    inputs = read_inputs(root, overrides)
+    inputs.problems.raise_if_fatal()
+    memory = FileMemory(root)
+    tasks, hashes = plan_tasks(root, inputs, memory)
+    jobs = _jobs(inputs, tasks, hashes)
+    stale = [] if all(task.has_assessment for task in tasks) else ["collect_sites"]
+    for name, step in STEPS.items():
+        job = jobs[name]
+        job["code"] = code_digest(f"microzone.steps.{name}")
+        job["digest"] = digest([job, [jobs[earlier]["digest"] for earlier in step.after]])
+        if name not in stale and (set(step.after) & set(stale) or not _is_done(root, name, job)):
+            stale.append(name)
+    return Plan(inputs, tasks, jobs, stale, memory)
+
+
+def _is_done(root: Path, step: str, job: Json) -> bool:
+    receipt = recall_json(root / receipt_file(step))
+    if receipt.get("digest") != job["digest"]:
+        return False
+    try:
+        return all(os.path.getsize(f"{root}/{n}") == size for n, size in receipt["files"].items())
+    except OSError:
+        return False
+
+
+def _jobs(inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str, Json]:
+    settings = inputs.settings.model_dump(mode="json", exclude={"batch_size"})
+    entries = {id(task.station): task.assessment_entry for task in tasks}
+    stations = [vars(s) | {"entry": entries.get(id(s))} for s in inputs.table.stations]
+    crs = inputs.table.map_crs
+    relation = inputs.settings.depth.relation
+    published = published_relations()[relation.name] if relation and relation.name else None
+    return {name: {} for name in STEPS} | {
+        "collect_sites": {"stations": stations, "classes": settings["maps"]["classes"]},
+        "calibrate_depth": {
+            "settings": settings["depth"],
+            "boreholes": [vars(borehole) for borehole in inputs.boreholes],
+            "published": published and dataclasses.asdict(published),
+        },
+        "decluster_sites": {"boundary": inputs.boundary},
+        "draw_maps": {"settings": settings["maps"], "crs": crs},
+        "plot_maps": {"crs": crs},
+        "write_geopackage": {"crs": crs},
+        "write_provenance": {
+            "format_version": settings["format_version"],
+            "microzone": __version__,
+            "packages": {name: library_version(name) for name in _PACKAGES},
+            "map_crs": crs,
+            "settings": settings,
+            "inputs_sha256": dict(sorted(hashes.items())),
+        },
+    }
+
+
+def save_plan(root: Path, plan: Plan, cores: int) -> Json:
+    """Write the jobs, withdraw the receipts of stale steps, and return what the rules need."""
+    for name, job in plan.jobs.items():
+        path = root / job_file(name)
+        if name in plan.stale:
+            (root / receipt_file(name)).unlink(missing_ok=True)
+        text = json.dumps(job)
+        if not path.is_file() or path.read_bytes() != text.encode():
+            write_text(path, text)
+    # To Snakemake, other batches than last time would be a reason to run the steps again.
+    batches = recall_json(root / PLAN).get("batches", {})
+    if "collect_sites" in plan.stale or not all(
+        (root / BATCHES / f"{name}.assessed").exists() for name in batches
+    ):
+        batches = _write_batches(root, plan, cores)
+    saved = {
+        "batches": batches,
+        "computed": [task.station.row for task in plan.tasks if not task.has_curves],
+        "stale": plan.stale,
+        "table": plan.inputs.table.label,
+        "problems": vars(plan.inputs.problems),
+    }
+    write_json(root / PLAN, saved)
+    plan.memory.save()
+    return saved
+
+
+def _write_batches(root: Path, plan: Plan, cores: int) -> Json:
+    for path in (root / BATCHES).glob("*"):
+        path.unlink()
+    to_read = [task for task in plan.tasks if not task.has_curves]
+    to_assess = [task for task in plan.tasks if task.has_curves and not task.has_assessment]
+    batches: Json = {}
+    for tasks in (to_read, to_assess):
+        size = plan.inputs.settings.batch_size or _batch_size(len(tasks), cores)
+        count = math.ceil(len(tasks) / size)
+        for members in (tasks[first::count] for first in range(count)):
+            name = digest([len(batches), [task.assessment_entry for task in members]])[:12]
+            write_json(root / BATCHES / f"{name}.json", [task.as_json() for task in members])
+            batches[name] = {
+                "stations": len(members),
+                "reads": tasks is to_read,
+                "largest_bytes": max(task.size_bytes for task in members),
+                "total_bytes": sum(task.size_bytes for task in members),
+            }
+    return batches
+
+
+def _batch_size(count: int, cores: int) -> int:
+    """Give every core the same number of batches, as few as may be."""
+    rounds = math.ceil(count / (cores * _MOST_IN_A_BATCH)) or 1
+    return max(_FEWEST_IN_A_BATCH, math.ceil(count / (cores * rounds)))

@@ -1,0 +1,101 @@
+"""What the Snakefile and its rules call. Importing this is cheap, as cluster jobs need."""
+
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from snakemake.exceptions import WorkflowError
+
+from microzone.aliases import Json
+from microzone.campaign.folder import CONFIG, LOGS, read_json
+from microzone.errors import MicrozoneError
+from microzone.shipped import ROOT
+from microzone.steps.catalogue import BATCHES, PLAN, STEPS, TARGETS, job_file, receipt_file
+from microzone.steps.summary import PLANNED, summarise
+
+# Kept out of the commands, where a moved environment would look like changed code.
+_PYTHON = "MICROZONE_PYTHON"
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The file names that tie the rules together, for one plan."""
+
+    batches: Json
+
+    def inputs(self, step: str) -> list[str]:
+        """Return a step's job and the receipts of the steps before it."""
+        return [str(job_file(step)), *map(self.receipt, STEPS[step].after)]
+
+    def receipt(self, step: str) -> str:
+        """Return the file that shows a step to be done."""
+        return str(receipt_file(step))
+
+    def log(self, name: str) -> str:
+        """Return a job's log file."""
+        return str(LOGS / f"{name}.log")
+
+    def command(self, step: str, batch: str = "") -> str:
+        """Return the shell command of a job."""
+        return f'"${_PYTHON}" -P -m microzone.steps {step} {{log:q}} {batch}'
+
+    def target(self, name: str) -> list[str]:
+        """Return the receipts that a target asks for."""
+        return [self.receipt(step) for step in TARGETS[name]]
+
+    def batch(self, ending: str, name: str = "{batch}") -> str:
+        """Return one of a batch's files."""
+        return str(BATCHES / f"{name}.{ending}")
+
+    def assessed(self) -> list[str]:
+        """Return the marks of every batch that is assessed."""
+        return [self.batch("assessed", name) for name in self.batches]
+
+    def before_assessing(self, wildcards: Any) -> str:
+        """Return what a batch's assessment waits for: its curves, unless they are all cached."""
+        reads = self.batches[wildcards.batch]["reads"]
+        return self.batch("curves" if reads else "json", wildcards.batch)
+
+    def maker(self, wildcards: Any) -> str:
+        """Return the receipt of the step that writes a result file."""
+        path = Path("results", wildcards.result)
+        for name, step in STEPS.items():
+            if any(path.match(pattern) for pattern in step.owns):
+                return self.receipt(name)
+        raise WorkflowError(f"{path} is not a result of microzone.")
+
+    def tell(self) -> None:
+        """Print the closing summary, unless `microzone run` is about to."""
+        if PLANNED not in os.environ:
+            print("\n".join(summarise(Path(), list(STEPS)).lines), file=sys.stderr)
+
+
+def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:
+    """Plan the campaign in the working directory, or pick up the plan that is already made."""
+    os.environ[_PYTHON] = sys.executable
+    if not workflow.is_main_process or (PLANNED in os.environ and not config):
+        return Rules(read_json(PLAN)["batches"])
+    from microzone.campaign import lock
+    from microzone.steps.plan import make_plan, save_plan
+
+    root = Path.cwd()
+    try:
+        if root == ROOT and not config and not (root / "config/stations.csv").exists():
+            _write_the_checkouts_demo(root)
+        if PLANNED not in os.environ:
+            lock.acquire(root)
+        cores = workflow.resource_settings.cores or 1
+        return Rules(save_plan(root, make_plan(root, config), cores)["batches"])
+    except MicrozoneError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def _write_the_checkouts_demo(root: Path) -> None:
+    from microzone.campaign.config_file import read_yaml
+    from microzone.synthetic.demo import write_demo
+
+    if "stations" not in read_yaml(root / CONFIG, str(CONFIG)):
+        write_demo(root)

@@ -1,0 +1,101 @@
+"""The work for each station, and the keys under which its results are cached."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from microzone.aliases import Json
+from microzone.campaign import cache
+from microzone.campaign.fingerprints import FileMemory, code_digest, digest, hash_file
+from microzone.campaign.inputs import Inputs
+from microzone.campaign.stations import Station
+from microzone.recordings.names import component_in_file_name
+
+
+@dataclass
+class Task:
+    """What one station's two stages are given, and whether their results are in the cache."""
+
+    station: Station
+    hashes: list[str]
+    size_bytes: int
+    curves: Json
+    assessment: Json
+    curves_entry: str
+    assessment_entry: str
+    has_curves: bool = False
+    has_assessment: bool = False
+
+    def as_json(self) -> Json:
+        """Return what a batch's job needs."""
+        names = ("hashes", "size_bytes", "curves", "assessment", "curves_entry", "assessment_entry")
+        files = {"files": self.station.files, "response": self.station.response}
+        return {name: getattr(self, name) for name in names} | files
+
+
+def plan_tasks(root: Path, inputs: Inputs, memory: FileMemory) -> tuple[list[Task], dict[str, str]]:
+    """Return a task for each station with data, and the hash of every input file."""
+    stations = [s for s in inputs.table.stations if s.files and not s.failure]
+    names = [name for station in stations for name in _files_of(station)]
+    facts = memory.facts([*inputs.files, *names], _describe)
+    settings = inputs.settings.model_dump(mode="json")
+    tasks = []
+    for station in stations:
+        errors = [facts[name] for name in _files_of(station) if isinstance(facts[name], OSError)]
+        if errors:
+            station.failure = f"{errors[0].filename} cannot be read ({errors[0].strerror})."
+            inputs.problems.rows.append(f"{inputs.table.where(station)}: {station.failure}")
+        else:
+            tasks.append(_task(station, [facts[name] for name in _files_of(station)], settings))
+    entries = [name for task in tasks for name in (task.curves_entry, task.assessment_entry)]
+    reusable = memory.facts(entries, cache.is_reusable)
+    for task in tasks:
+        task.has_curves = reusable[task.curves_entry] is True
+        task.has_assessment = task.has_curves and reusable[task.assessment_entry] is True
+    return tasks, {name: fact[0] for name, fact in facts.items() if not isinstance(fact, OSError)}
+
+
+def _describe(path: Path) -> list[str | int]:
+    return [hash_file(path), path.stat().st_size]
+
+
+def _files_of(station: Station) -> list[str]:
+    return [*station.files, *([station.response] if station.response else [])]
+
+
+def stage_inputs(station: Station, settings: Json) -> tuple[Json, Json]:
+    """Return the settings of a station's two stages, with its own row laid over them."""
+    own = station.values
+    curves: Json = {"source": station.source}
+    if station.source == "recording":
+        curves["settings"] = settings["curves"] | {k: own[k] for k in ("window_s",) if k in own}
+        curves["hints"] = {
+            "station": station.name,
+            "components": station.components,
+            "start": station.start,
+            "end": station.end,
+            "azimuth_deg": own.get("azimuth_deg"),
+            "sampling_rate_hz": own.get("sampling_rate_hz"),
+        }
+    assessment = {
+        "rejection": settings["rejection"],
+        "peaks": settings["peaks"] | {k: own[k] for k in ("fmin_hz", "fmax_hz") if k in own},
+    }
+    return curves, assessment
+
+
+def _task(station: Station, facts: list[list], settings: Json) -> Task:
+    curves, assessment = stage_inputs(station, settings)
+    hashes = [file_hash for file_hash, _ in facts]
+    # All that a file's name can change is the component of a channel that has none.
+    named = [component_in_file_name(Path(name).name) for name in station.files]
+    curves_key = digest([hashes, named, curves, code_digest("microzone.steps.compute_curves")])
+    key = digest([curves_key, assessment, code_digest("microzone.steps.assess_stations")])
+    return Task(
+        station,
+        hashes,
+        sum(size for _, size in facts),
+        curves,
+        assessment,
+        cache.entry_name("curves", curves_key),
+        cache.entry_name("assessments", key),
+    )

@@ -1,0 +1,12 @@
+"""Record what the results were made from."""
+
+from microzone.aliases import Json
+from microzone.campaign.folder import RESULTS, write_json
+from microzone.steps.catalogue import Outcome
+
+
+def run(job: Json) -> Outcome:
+    """Write provenance.json."""
+    record = {key: value for key, value in job.items() if key not in ("code", "digest")}
+    write_json(RESULTS / "provenance.json", record, indent=2)
+    return Outcome()

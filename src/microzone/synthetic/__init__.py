@@ -1,0 +1,1 @@
+"""Synthetic noise and basins with a known truth."""

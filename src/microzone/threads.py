@@ -1,0 +1,10 @@
+"""Keeping numerical libraries within a job's one core."""
+
+import os
+
+
+def use_one_thread() -> None:
+    """Call before NumPy is imported. One thread also makes sums the same on every run."""
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA", "GDAL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"

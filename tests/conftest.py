@@ -1,0 +1,44 @@
+import os
+from pathlib import Path
+
+from microzone.threads import use_one_thread
+
+use_one_thread()
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+from support import Campaign, microzone  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    folder = os.environ.get("MICROZONE_FIELD_DATA")
+    if not folder:
+        pytest.skip("MICROZONE_FIELD_DATA does not name the folder of field data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    return Campaign(tmp_path / "a campaign")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo, run once through the real command. Tests must not change it."""
+    root = tmp_path_factory.mktemp("demo") / "my basin"
+    done = microzone("demo", root)
+    assert done.returncode == 0, done.stderr
+    campaign = Campaign(root)
+    campaign.output = done.stdout
+    return campaign

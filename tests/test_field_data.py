@@ -1,0 +1,118 @@
+"""Real recordings and surveys, against what their authors and other programs found."""
+
+import json
+
+import numpy as np
+import pytest
+from support import column, read_table
+
+import microzone
+
+GEOPSY = {
+    "curves": {
+        "horizontal": "quadratic_mean",
+        "fmin_hz": 0.3,
+        "fmax_hz": 40,
+        "n_frequencies": 2048,
+    },
+    "rejection": {"methods": []},
+}
+BRUSSELS = {
+    "columns": {"station": "Name", "x": "Easting", "y": "Northing", "f0_hz": "f0_ip"},
+    "crs": "EPSG:31370",
+}
+
+
+def hvsrpy_settings(*methods):
+    return {
+        "curves": {"fft_samples": 32768},
+        "rejection": {"methods": methods},
+        "peaks": {"fmin_hz": 0.3, "fmax_hz": 10},
+    }
+
+
+@pytest.mark.parametrize(("name", "f0_hz"), [(50, 0.7076), (150, 0.7282)])
+def test_wellington_matches_geopsy(field_data, name, f0_hz):
+    result = microzone.analyse_station(
+        field_data / f"wellington/UT.STN11.A2_C{name}.miniseed", GEOPSY
+    )
+    error = np.abs(
+        result.hv / np.loadtxt(field_data / f"wellington/UT_STN11_c{name:03}.hv")[:, 1] - 1
+    )
+    assert np.median(error) < 0.0015 and error.max() < 0.03
+    assert result.site["f0_hz"] == pytest.approx(f0_hz, rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["UT.STN11.A2_C50.miniseed", "UT.STN11.A2_C150.miniseed"])
+def test_wellington_matches_hvsrpy(field_data, name):
+    theirs = json.loads((field_data / "wellington/hvsrpy-2.1.0-results.json").read_text())[name]
+    for key, methods in (("all_windows", ()), ("cox_n2", ("cox",))):
+        site = microzone.analyse_station(
+            field_data / "wellington" / name, hvsrpy_settings(*methods)
+        ).site
+        assert site["f0_hz"] == pytest.approx(theirs[key]["f0_curve_hz"], rel=0.02)
+        assert site["a0"] == pytest.approx(theirs[key]["a0"], rel=0.02)
+        assert site["f0_windows_hz"] == pytest.approx(theirs[key]["f0_windows_hz"], rel=0.02)
+        assert site["n_windows_kept"] == theirs[key]["windows"]
+    for kind, count in (("reliable", 3), ("clear", 6)):
+        ours = [site[f"sesame_{kind}_{n + 1}"] == "pass" for n in range(count)]
+        assert ours == theirs["cox_n2"][f"sesame_{kind}"]
+
+
+def test_calumet_rasters_agree_with_the_sites(field_data, campaign):
+    rows = read_table(field_data / "calumet/stations.csv")
+    campaign.stations([r | {"recording": field_data / "calumet" / r["recording"]} for r in rows])
+    campaign.configure(peaks={"fmin_hz": 1, "fmax_hz": 10}, depth={"relation": "ibs_von_seht_1999"})
+    sites = campaign.run().rows
+    f0_hz = column(sites, "f0_hz")
+    assert [site["status"] for site in sites] == ["ok"] * 10
+    assert ((f0_hz > 2.5) & (f0_hz < 4.4)).all()
+    np.testing.assert_allclose(column(sites, "depth_m"), 96 * f0_hz**-1.388, rtol=1e-4)
+    np.testing.assert_allclose(campaign.sample("f0", sites), f0_hz, rtol=0.03)
+    np.testing.assert_allclose(campaign.sample("depth", sites), column(sites, "depth_m"), rtol=0.04)
+    assert sites[0]["instrument"] == "Raspberry Shake"
+
+
+def brussels(field_data, campaign, columns=None, depth=None, **settings):
+    boreholes = {
+        "boreholes": str(field_data / "brussels/boreholes.csv"),
+        "columns": {"f0_hz": "f0_ip", "depth_m": "h"},
+    }
+    return campaign.configure(
+        stations=str(field_data / "brussels/survey.csv"),
+        crs=BRUSSELS["crs"],
+        columns=BRUSSELS["columns"] | (columns or {}),
+        depth=boreholes | (depth or {}),
+        **settings,
+    )
+
+
+def test_brussels_as_published(field_data, campaign):
+    sites = brussels(field_data, campaign).run().rows
+    fit = campaign.json("calibration.json")
+    assert [site["status"] for site in sites] == ["ok"] * 404
+    assert (round(fit["a"], 2), round(fit["b"], 3), fit["n"]) == (89.66, 1.581, 88)
+    for raster, name in (("f0", "f0_hz"), ("depth", "depth_m")):
+        assert np.median(np.abs(campaign.sample(raster, sites) / column(sites, name) - 1)) < 0.02
+
+
+def test_centreport_declustering(field_data, campaign):
+    campaign.stations(
+        [
+            {
+                "station": index,
+                "x": row["x"],
+                "y": row["y"],
+                "f0_hz": np.exp(float(row["mean"])),
+                "f0_sigma_ln": row["stddev"],
+            }
+            for index, row in enumerate(read_table(field_data / "wellington/sp_centreport.csv"))
+        ]
+    )
+    campaign.configure(boundary=str(field_data / "wellington/sp_warehouse2.csv")).run()
+    weights = column(campaign.rows, "weight")
+    expected = [0.2451, 0.0878, 0.0849, 0.0895, 0.0907, 0.0767, 0.0605, 0.2648]
+    assert weights[weights > 0].round(4).tolist() == expected
+    statistics = campaign.json("spatial_statistics.json")
+    assert round(statistics["f0_median_hz"], 4) == 0.5749
+    assert round(statistics["f0_sigma_ln"], 4) == 0.1541

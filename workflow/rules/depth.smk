@@ -1,0 +1,11 @@
+rule calibrate_depth:
+    """Write results/calibration.json."""
+    input:
+        PLAN.inputs("calibrate_depth"),
+    output:
+        PLAN.receipt("calibrate_depth"),
+    log:
+        PLAN.log("calibrate_depth"),
+    localrule: True
+    shell:
+        PLAN.command("calibrate_depth")

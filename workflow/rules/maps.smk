@@ -1,0 +1,42 @@
+rule maps:
+    input:
+        PLAN.target("maps"),
+    localrule: True
+
+
+rule draw_maps:
+    """Write the rasters in results/maps."""
+    input:
+        PLAN.inputs("draw_maps"),
+    output:
+        PLAN.receipt("draw_maps"),
+    log:
+        PLAN.log("draw_maps"),
+    shell:
+        PLAN.command("draw_maps")
+
+
+rule plot_maps:
+    """Write a picture of each raster."""
+    input:
+        PLAN.inputs("plot_maps"),
+    output:
+        PLAN.receipt("plot_maps"),
+    log:
+        PLAN.log("plot_maps"),
+    localrule: True
+    shell:
+        PLAN.command("plot_maps")
+
+
+rule write_geopackage:
+    """Write results/campaign.gpkg."""
+    input:
+        PLAN.inputs("write_geopackage"),
+    output:
+        PLAN.receipt("write_geopackage"),
+    log:
+        PLAN.log("write_geopackage"),
+    localrule: True
+    shell:
+        PLAN.command("write_geopackage")
