@@ -7,6 +7,7 @@ use_one_thread()
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
+from hypothesis import strategies as st  # noqa: E402
 from support import Campaign, microzone  # noqa: E402
 
 settings.register_profile(
@@ -14,7 +15,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=60,
+    max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", 60)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -42,3 +43,33 @@ def demo(tmp_path_factory):
     campaign = Campaign(root)
     campaign.output = done.stdout
     return campaign
+
+
+@pytest.fixture(scope="session")
+def mangled():
+    """A strategy that overwrites, inserts into and cuts a file's bytes."""
+    splinters = [
+        b"",
+        b"\n",
+        b",",
+        b";",
+        b'"',
+        b"\0",
+        b"-",
+        b"0",
+        b"1e999",
+        b"nan",
+        b"\xff",
+        b"9" * 30,
+    ]
+    edit = st.tuples(
+        st.floats(0, 1), st.integers(0, 60), st.sampled_from(splinters) | st.binary(max_size=6)
+    )
+
+    def apply(content, edits):
+        for share, length, text in edits:
+            at = int(share * len(content))
+            content = content[:at] + text + content[at + length :]
+        return content
+
+    return lambda content: st.lists(edit, min_size=1, max_size=5).map(lambda e: apply(content, e))

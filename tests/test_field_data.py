@@ -116,3 +116,46 @@ def test_centreport_declustering(field_data, campaign):
     statistics = campaign.json("spatial_statistics.json")
     assert round(statistics["f0_median_hz"], 4) == 0.5749
     assert round(statistics["f0_sigma_ln"], 4) == 0.1541
+
+
+def test_cityshark_matches_geopsy(field_data):
+    for name in ("170626_1045.202", "170626_1045.202.hv"):
+        site = microzone.analyse_station(field_data / "formats" / name).site
+        assert site["f0_hz"] == pytest.approx(0.843, rel=0.03)
+
+
+def test_sac_and_miniseed_of_one_recording_give_one_curve(field_data):
+    whole = microzone.analyse_station(field_data / "wellington/UT.STN11.A2_C50.miniseed")
+    for folder in ("sac", "mseed-per-component"):
+        np.testing.assert_allclose(
+            microzone.analyse_station(field_data / "formats" / folder).hv, whole.hv, rtol=1e-5
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "rate_hz", "duration_s"),
+    [
+        ("TT202210210939_RT202210210940_MT-01.csv", 100, 600),
+        ("example_tromino_data.dat.zip", 512, 1320),
+        ("mt_20211122_133110.saf", 50, 900),
+        ("sample.gcf", 1, 21_600),
+        ("seg2", 2000, 180),
+        ("sito_06.asc", None, 1800),
+    ],
+)
+def test_every_sample_opens_whole_with_no_hint(field_data, name, rate_hz, duration_s):
+    site = microzone.analyse_station(field_data / "formats" / name).site
+    assert (site["sampling_rate_hz"], site["duration_s"]) == (rate_hz, duration_s)
+
+
+def test_brussels_curves_run_to_a_map(field_data, campaign):
+    folder = field_data / "brussels/nodes"
+    rows = read_table(folder / "stations.csv")
+    campaign.stations([row | {"curve": folder / f"{row['ID']}.hv"} for row in rows])
+    sites = campaign.run().rows
+    stated_hz = [
+        float((folder / f"{row['ID']}.hv").read_text().splitlines()[2].split()[-1]) for row in rows
+    ]
+    assert len(sites) == 27
+    np.testing.assert_allclose(column(sites, "f0_hz"), stated_hz, rtol=0.03)
+    np.testing.assert_allclose(campaign.sample("f0", sites), stated_hz, rtol=0.08)

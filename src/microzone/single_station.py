@@ -13,6 +13,7 @@ from microzone.campaign.result_columns import PEAKS, SITES, rounded
 from microzone.campaign.settings import Settings
 from microzone.campaign.stations import COLUMNS, lone_station
 from microzone.errors import InputError
+from microzone.recordings.curve_files import is_curve_file
 from microzone.steps.assess_stations import describe
 from microzone.steps.collect_sites import site_of
 from microzone.steps.compute_curves import curves_of
@@ -39,7 +40,7 @@ def analyse_station(
     settings: Mapping[str, Any] | None = None,
     row: Mapping[str, Any] | None = None,
 ) -> StationResult:
-    """Analyse one station's recording.
+    """Analyse one station's recording, or a curve made elsewhere.
 
     ``files`` are paths, globs or folders. ``settings`` nest as in config.yaml, and ``row`` holds
     optional columns of the station table, such as ``{"components": "ZNE"}``.
@@ -51,7 +52,8 @@ def analyse_station(
     if unknown := [name for name in cells if name not in OWN_COLUMNS]:
         raise InputError(f"`{unknown[0]}` is none of the columns {', '.join(OWN_COLUMNS)}.")
     name = cells.get("station") or (Path(names[0]).stem if names else "")
-    station = lone_station(name, cells | {"recording": ";".join(names)}, Path(), resolved)
+    source = "curve" if len(names) == 1 and is_curve_file(Path(names[0])) else "recording"
+    station = lone_station(name, cells | {source: ";".join(names)}, Path(), resolved)
     for_curves, for_assessment = stage_inputs(station, resolved.model_dump(mode="json"))
     paths = [Path(file) for file in station.files]
     labels = [cache.placeholder(index) for index in range(len(paths))]

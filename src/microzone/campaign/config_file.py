@@ -131,7 +131,14 @@ def _explain(model: type[BaseModel], fault: Any) -> str:
         return f"`{key}` is missing. Give it a value."
     if fault["type"] == "model_type":
         message = "It should hold settings of its own, each as `key: value`"
-    shown = fault["input"] if isinstance(fault["input"], str | int | float) else "what is given"
+    given = fault["input"]
+    shown = (
+        "null"
+        if given is None
+        else type(given).__name__
+        if isinstance(given, list | dict)
+        else given
+    )
     return f"`{key}` cannot be `{shown}`. {message.replace('Input should', 'It should')}."
 
 

@@ -49,6 +49,8 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
     with problems.caught():
         if settings.boundary:
             inputs.boundary = _read_boundary(root, settings, table, problems)
+    if settings.response and not resolve(root, settings.response).is_file():
+        problems.fatal.append(f"{CONFIG}: `response` names {settings.response}, which is no file.")
     named = (str(CONFIG), settings.stations, settings.depth.boreholes, settings.boundary)
     for name in filter(None, named):
         path = resolve(root, name)

@@ -61,7 +61,7 @@ def _delimited(text: str, assumed: str | None, label: str) -> list[Sheet]:
         raise InputError(f"{label}: this is not a table. Give a CSV, xlsx or GIS file.")
     _check_rows(text.count("\n"), label)
     note = assumed and (
-        f"{label}: not Unicode, so read as {assumed}. If names look wrong, save it as UTF-8 "
+        f"{label}: not valid Unicode, so read as {assumed}. If names look wrong, save it as UTF-8 "
         "or set `encoding`."
     )
     lines = text.split("\n")

@@ -1,8 +1,10 @@
 """The station table. A row that cannot be used keeps its place, with the reason."""
 
+import contextlib
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -72,6 +74,7 @@ class Station:
     source: str | None = None  # recording, curve or pick
     files: list[str] = field(default_factory=list)
     response: str | None = None
+    needs_response: bool = False
     values: dict[str, float] = field(default_factory=dict)  # the numeric columns that are filled
     components: str | None = None
     start: tuple[str, float] | None = None
@@ -109,22 +112,22 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
     for row in table.rows:
         station = Station(row.text("station") or f"row {row.number}", row.number, row.others)
         stations.append(station)
-        try:
-            if row.fault:
-                raise InputError(row.fault)
+        if row.fault:
+            station.failure = row.fault
+            continue
+        faults = [] if row.text("station") else ["no station name. Give it one."]
+        with _collected(faults):
             station.excluded = row.flag("exclude")
+        with _collected(faults):
             place = positions.read_place(row, table, settings.crs)
             if place is None:
                 raise InputError("no position. Fill in `lon`,`lat` or `x`,`y`, or set `exclude`.")
             places[len(stations) - 1] = place
-            if not row.text("station"):
-                raise InputError("no station name. Give it one.")
+        with _collected(faults):
             _read_cells(station, row)
+        with _collected(faults):
             _find_source(station, row, root, settings)
-        except InputError as error:
-            station.failure = str(error)
-        except OSError as error:
-            station.failure = f"{error.filename} cannot be read ({error.strerror})."
+        station.failure = " Also: ".join(faults) or None
     for station, stem in zip(stations, file_stems([s.name for s in stations]), strict=True):
         station.stem = stem
     map_crs = _place_on_map(stations, places, table, settings.crs, problems)
@@ -136,6 +139,16 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
         if station.failure and not station.excluded
     ]
     return result
+
+
+@contextlib.contextmanager
+def _collected(faults: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults.append(str(error))
+    except OSError as error:
+        faults.append(f"{error.filename} cannot be read ({error.strerror}).")
 
 
 def lone_station(name: str, given: dict[str, str], root: Path, settings: Settings) -> Station:
@@ -193,23 +206,28 @@ def _find_source(station: Station, row: Row, root: Path, settings: Settings) -> 
     if len(given) == 2:
         raise InputError("both `recording` and `curve` are given. Keep one.")
     if not given:
-        if "f0_hz" not in station.values:
+        if not row.has("f0_hz"):
             raise InputError("no `recording`, `curve` or `f0_hz`. Give one, or set `exclude`.")
         station.source = "pick"
         return
     station.source = given[0]
     if station.excluded:
         return
-    station.files = [shown(path, root) for path in find_files(root, row.text(given[0]))]
-    if station.source == "curve":
-        if len(station.files) > 1:
-            raise InputError(f"`curve` names {len(station.files)} files. Name one.")
-        return
+    files = [shown(path, root) for path in find_files(root, row.text(given[0]))]
+    if station.source == "recording":
+        _read_hints(station, row, root, settings)
+    elif len(files) > 1:
+        raise InputError(f"`curve` names {len(files)} files. Name one.")
+    station.files = files
+
+
+def _read_hints(station: Station, row: Row, root: Path, settings: Settings) -> None:
     station.components = row.text("components") if row.has("components") else None
     station.start = cells.moment(row.text("start")) if row.has("start") else None
     station.end = cells.moment(row.text("end")) if row.has("end") else None
     if row.has("reject_spans"):
         station.reject_spans = [_span(part) for part in row.text("reject_spans").split(";") if part]
+    station.needs_response = row.has("response")
     if response := (row.text("response") if row.has("response") else settings.response):
         station.response = shown(find_files(root, response)[0], root)
 

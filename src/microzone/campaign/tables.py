@@ -26,6 +26,8 @@ NAME_SYNONYMS = (
     *("name", "id", "code", "sta", "point", "estacion", "stazione"),
 )
 
+# A comment (but #12 is a name), or the sums under a spreadsheet.
+_NO_DATA = re.compile(r"#(?!\d+\w*$)|(?i:total|sum|mean|average):?$")
 _HEADER_SEARCH_ROWS = 500
 _DEGREES = ("deg", "degrees", "dd", "dms", "wgs84", "")
 _UNITS = {"lon": _DEGREES, "lat": _DEGREES, "x": ("m", *_DEGREES), "y": ("m", *_DEGREES)}
@@ -261,13 +263,15 @@ def _data_rows(
     for number, row in sheet.rows[at + 1 :]:
         if not any(row) and not sheet.points:
             continue
-        if sheet.points is None and re.match(r"#(?!\d+\w*$)", row[0]):
+        if sheet.points is None and _NO_DATA.match(row[0]):
             if sum(map(bool, row)) > 2:
                 comments.append(number)
         elif _header(row) != header:  # tables pasted together repeat their header
             body.append((number, row))
     if comments:
-        problems.notes.append(f"{label}: rows that start with # are skipped: {listing(comments)}.")
+        problems.notes.append(
+            f"{label}: rows of comments (#) or totals are skipped: {listing(comments)}."
+        )
     return body
 
 

@@ -67,6 +67,9 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> tuple[str, str
 
 
 def _likely_code_page(content: bytes) -> str:
+    mostly = content.decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     # Western words have single accents; whole words of high bytes are another script.
     if re.search(rb"[\x80-\xff]{4}", content):
         from charset_normalizer import from_bytes

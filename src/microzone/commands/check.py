@@ -58,7 +58,7 @@ def _check_files(root: Path, inputs: Inputs) -> None:
         inputs.problems.notes += [f"{inputs.table.where(station)}: {note}" for note in notes]
 
     run_each(
-        [station for station in inputs.table.stations if station.files and not station.failure],
+        [station for station in inputs.table.stations if station.files],
         look,
         lambda station: time_limit_s(sum((root / name).stat().st_size for name in station.files)),
         lambda station, fate: (station, [f"reading {station.files[0]} {fate}. Copy it again."], []),

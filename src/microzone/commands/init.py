@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+from collections import Counter
 from pathlib import Path
 
 from microzone.aliases import Json
@@ -13,12 +14,14 @@ from microzone.campaign.sources import files_below, natural_order
 from microzone.campaign.spreadsheet import write_csv
 from microzone.errors import InputError, explain
 from microzone.recordings import grouping
-from microzone.recordings.read import read_channels
+from microzone.recordings.read import CurveFileError, read_channels
 from microzone.steps.compute_curves import time_limit_s
 from microzone.steps.isolation import run_each
 
 _MOST_FILES = 500_000
-_COLUMNS = ["station", "lon", "lat", "elevation_m", "recording", "curve", "exclude", "note"]
+_FEWEST_ROWS = 2000  # a shorter file of numbers with no rate is some table, not a recording
+_COLUMNS = ["station", "lon", "lat", "elevation_m", "recording", "curve"]
+_COLUMNS += ["components", "sampling_rate_hz", "exclude", "note"]
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -34,13 +37,17 @@ def main(arguments: argparse.Namespace) -> int:
         print(f"Wrote {root / CONFIG}")
     if rows or not table.exists():
         always = ("station", "lon", "lat") if rows else ("station", "lon", "lat", "recording")
-        columns = [c for c in _COLUMNS if c in always or any(row.get(c) for row in rows)]
+        columns = [
+            c for c in _COLUMNS if c in always or any(row.get(c) is not None for row in rows)
+        ]
         write_csv(table, columns, rows)
         print(f"Wrote {table} with {len(rows)} stations")
     unplaced = [row["station"] for row in rows if row.get("lon") is None]
     if unplaced:
         print(f"Fill in lon and lat, which no header gives, for: {listing(unplaced)}")
-    elif not rows:
+    if len(unplaced) < len(rows):
+        print("The positions come from the files' headers; check them.")
+    if not rows:
         print("Give each station a row: a name, a position, and a recording, curve or f0_hz.")
     folder = shlex.quote(str(root))
     print(f"Then: microzone check {folder} && microzone run {folder}")
@@ -58,9 +65,11 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
     groups: list[grouping.Group] = []
     rows: list[Json] = []
 
-    def take(found: list[grouping.Group] | str) -> None:
+    def take(found: list[grouping.Group] | Path | str) -> None:
         if isinstance(found, str):
             print(f"skipped {found}")
+        elif isinstance(found, Path):
+            rows.append({"station": found.stem, "curve": shown(found, root)})
         else:
             groups.extend(found)
 
@@ -71,17 +80,26 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
         lambda path, fate: f"{shown(path, folder)}: reading it {fate}.",
         take,
     )
-    rows += [_row(group, root, defaults) for group in grouping.stations_of(groups, folder)]
+    recorded = [_row(group, root, defaults) for group in grouping.stations_of(groups, folder)]
+    names = Counter(row["station"] for row in rows + recorded)
+    for row in rows:
+        if names[row["station"]] > 1:
+            row["station"] = shown(root / row["curve"], folder)
+    rows += recorded
     if not rows:
         raise InputError(f"{folder} holds no recording that can be read. Name another folder.")
     return sorted(rows, key=lambda row: natural_order(row["station"]))
 
 
-def _look(path: Path, label: str) -> list[grouping.Group] | str:
+def _look(path: Path, label: str) -> list[grouping.Group] | Path | str:
+    """Return a file's stations, or its path if it is a curve, or why it is neither."""
     try:
         found = grouping.describe(path, read_channels(path, label, []))
+    except CurveFileError:
+        return path
     except Exception as error:
         return explain(error) if isinstance(error, InputError) else f"{label}: {explain(error)}"
+    found = [group for group in found if group.rate_hz or group.duration_s >= _FEWEST_ROWS]
     return found or f"{label}: holds no ground motion."
 
 
@@ -101,6 +119,10 @@ def _row(group: grouping.Group, root: Path, defaults: Settings) -> Json:
         row |= {"exclude": "yes", "note": f"lasts only {group.duration_s:.0f} s; a test?"}
     elif not group.is_whole:
         row["note"] = f"has only {len(group.components)} of 3 components"
+    else:
+        needs = {"components": "Z" not in group.components, "sampling_rate_hz": not group.rate_hz}
+        if asked := [column for column, needed in needs.items() if needed]:
+            row |= dict.fromkeys(asked, "") | {"note": f"needs {' and '.join(asked)}"}
     if "note" in row:
         print(f"note: {group.name} {row['note']}")
     return row

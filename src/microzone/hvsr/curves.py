@@ -8,7 +8,16 @@ from microzone.aliases import Array, Json
 
 
 @dataclass(frozen=True)
-class WindowCurves:
+class _Storable:
+    def split(self) -> tuple[Json, dict[str, Array]]:
+        """Return the plain facts and the arrays, from which the constructor rebuilds it."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        return {name: value for name, value in values.items() if name not in arrays}, arrays
+
+
+@dataclass(frozen=True)
+class WindowCurves(_Storable):
     """Smoothed spectra of every window, as natural logarithms shaped (window, frequency)."""
 
     frequency_hz: Array
@@ -24,11 +33,24 @@ class WindowCurves:
     start_s: float | None
     notes: tuple[str, ...]
 
-    def split(self) -> tuple[Json, dict[str, Array]]:
-        """Return the plain facts and the arrays, from which the constructor rebuilds it."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-        return {name: value for name, value in values.items() if name not in arrays}, arrays
+
+@dataclass(frozen=True)
+class ImportedCurve(_Storable):
+    """A curve made elsewhere, with as much about it as its file tells."""
+
+    frequency_hz: Array
+    hv: Array
+    hv_sigma_ln: Array | None = None
+    ln_hv: Array | None = None  # of the kept windows
+    ln_spectra: Array | None = None  # vertical, north and east
+    n_windows: int | None = None
+    window_s: float | None = None
+    duration_s: float | None = None
+    # The statistics of the windows' peaks, for the peak that the file's maker chose.
+    windows_hz: float | None = None
+    sigma_hz: float | None = None
+    sigma_ln: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def refine(frequency_hz: Array, ln_curves: Array, index: Array) -> tuple[Array, 
     left, right = (np.diff(y, axis=1) / np.diff(x, axis=1)).T
     bend = (right - left) / (x[:, 2] - x[:, 0])
     slope = left + bend * (x[:, 1] - x[:, 0])
-    shift = np.divide(-slope, 2 * bend, out=np.zeros(len(x)), where=(left >= 0) & (right < 0))
+    shift = np.divide(-slope, 2 * bend, out=np.zeros(len(x)), where=(left > 0) & (right <= 0))
     missing = np.where(index < 0, np.nan, 0.0)
     return np.exp(x[:, 1] + shift) + missing, np.exp(y[:, 1] + slope * shift / 2) + missing
 

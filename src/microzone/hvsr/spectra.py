@@ -21,6 +21,7 @@ COMBINATIONS: dict[str, Callable[[Array, Array], Array]] = {
     "maximum": np.maximum,
 }
 _FEWEST_FREQUENCIES = 8
+_WATER_LEVEL = 1e-8
 # No ground makes one component this much weaker than another over most of the band.
 _DEAD_RATIO = 30.0
 
@@ -34,10 +35,14 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
     smoothing = settings.smoothing
     padded = max(length, settings.fft_samples or 0)
     smooth = smoother(smoothing.window, smoothing.bandwidth, padded, rate_hz, tuple(frequency_hz))
+    correction, gain = _correction(recording, np.arange(smooth.n_bins) * rate_hz / padded)
     offsets_s, smoothed, clipped = [], [], []
     for block in windows.blocks(recording, length, 0.0):
         tapered = block.samples * windows.tukey(length, settings.taper)
-        spectra = _to_north(fft.rfft(tapered, padded)[..., : smooth.n_bins], recording.azimuth_deg)
+        spectra = fft.rfft(tapered, padded)[..., : smooth.n_bins]
+        if correction is not None:
+            spectra *= correction
+        spectra = _to_north(spectra, recording.azimuth_deg)
         amplitudes = np.empty((4, *spectra.shape[1:]), np.float32)
         np.abs(spectra, out=amplitudes[:3])
         amplitudes[3] = COMBINATIONS[settings.horizontal](amplitudes[1], amplitudes[2])
@@ -48,7 +53,9 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
         ln_spectra = np.log(np.concatenate(smoothed, axis=1))
     _check_alive(ln_spectra)
     ln_hv = ln_spectra[3] - ln_spectra[0]
-    ln_spectra += np.float32(np.log(windows.unit_of(recording) / rate_hz))
+    if count := np.count_nonzero(np.concatenate(clipped)):
+        notes.append(f"The signal is clipped in {count} of {len(ln_hv)} windows.")
+    ln_spectra += np.float32(np.log(windows.unit_of(recording) / rate_hz / gain))
     return WindowCurves(
         frequency_hz=frequency_hz,
         offset_s=np.concatenate(offsets_s),
@@ -83,6 +90,19 @@ def output_frequencies(
     if lowest_hz > settings.fmin_hz:
         notes.append(f"The curve starts at {lowest_hz:.3g} Hz, one cycle in a window.")
     return frequency_hz
+
+
+def _correction(recording: Recording, bins_hz: Array) -> tuple[Array | None, float]:
+    """Return what removes the instruments' responses from spectra, but for one common gain."""
+    if recording.response is None:
+        return None, 1.0
+    frequency_hz, response = recording.response
+    gain = float(np.abs(response[0]).max())
+    ln_response = np.log(np.maximum(np.abs(response) / gain, _WATER_LEVEL))
+    ln_response = ln_response + 1j * np.unwrap(np.angle(response))
+    ln_bins = np.log(np.maximum(bins_hz, frequency_hz[0]))
+    rows = [np.interp(ln_bins, np.log(frequency_hz), row) for row in ln_response]
+    return np.exp(-np.array(rows))[:, None].astype(np.complex64), gain
 
 
 def _to_north(spectra: Array, azimuth_deg: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.campaign.settings import Settings
 from microzone.hvsr import peaks, rejection
-from microzone.hvsr.curves import MeanCurve, WindowCurves, mean_curve
+from microzone.hvsr.curves import ImportedCurve, MeanCurve, WindowCurves, mean_curve
 from microzone.quality import sesame
 from microzone.quality.sesame import Criterion
 
@@ -61,3 +61,19 @@ def assess(windows: WindowCurves, settings: Settings) -> Assessment:
     )
     good = sesame.count(peak.reliability) == 3 and sesame.is_clear(peak.clarity)
     return Assessment(curve, kept, peak, "A" if good else "B")
+
+
+def assess_imported(imported: ImportedCurve, settings: Settings) -> Assessment:
+    """Pick and judge the peak of a curve made elsewhere, as far as its file allows."""
+    frequency_hz = imported.frequency_hz
+    curve = MeanCurve(frequency_hz, imported.hv, imported.hv_sigma_ln)
+    band = peaks.band_of(frequency_hz, settings.peaks.fmin_hz, settings.peaks.fmax_hz)
+    ln_mean = np.log(curve.hv)[None]
+    (f0_hz,), (a0,) = peaks.refine(frequency_hz, ln_mean, peaks.tallest(ln_mean, band))
+    kept = np.ones(imported.n_windows or 0, bool)
+    if np.isnan(f0_hz):
+        return Assessment(curve, kept, None, "B")
+    reliability = sesame.reliability(curve, f0_hz, imported.window_s, imported.n_windows)
+    clarity = sesame.clarity(curve, f0_hz, a0, imported.sigma_hz, band, settings.peaks.criteria)
+    statistics = imported.windows_hz, imported.sigma_ln, imported.sigma_hz
+    return Assessment(curve, kept, Peak(f0_hz, a0, *statistics, reliability, clarity), "B")

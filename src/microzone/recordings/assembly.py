@@ -25,6 +25,7 @@ class Hints:
     end: Moment | None = None
     azimuth_deg: float | None = None
     sampling_rate_hz: float | None = None
+    needs_response: bool = False  # its own row names the response file
 
 
 def assemble(channels: list[Channel], hints: Hints, notes: list[str]) -> tuple[Recording, Trio]:
@@ -175,6 +176,6 @@ def _orientation(trio: Trio, hints: Hints, notes: list[str]) -> tuple[float, flo
             stated_deg = None
     if hints.azimuth_deg is not None:
         return hints.azimuth_deg, handedness
-    if stated_deg is None and first.component == "1":
+    if stated_deg is None and first.component != "N":
         notes.append("Channel 1 is taken to point north; `azimuth_deg` says otherwise.")
     return stated_deg or 0.0, handedness

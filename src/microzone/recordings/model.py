@@ -1,6 +1,7 @@
 """What every reader gives (channels), and what the channels become (a recording)."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from microzone.aliases import Array
 
@@ -17,6 +18,7 @@ class Channel:
     sensor: str = ""  # network.station.location
     number: int = 1  # its place among the file's columns or traces
     scale: float = 1.0
+    sensitivity: float = 1.0  # counts for each unit; a response file takes its place
     azimuth_deg: float | None = None
     is_acceleration: bool = False
     position: tuple[float, float] | None = None  # lon, lat
@@ -79,3 +81,12 @@ class Recording:
     def duration_s(self) -> float:
         """The time that has samples, gaps not counted."""
         return sum(len(segment.vertical) for segment in self.segments) / self.sampling_rate_hz
+
+
+def position(lon: Any, lat: Any) -> tuple[float, float] | None:
+    """Return a header's position. Zeros are what a GPS without a fix writes."""
+    try:
+        point = round(float(lon), 7), round(float(lat), 7)
+    except (TypeError, ValueError):
+        return None
+    return point if any(point) and abs(point[0]) <= 360 and abs(point[1]) <= 90 else None

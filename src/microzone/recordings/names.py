@@ -3,9 +3,9 @@
 import re
 
 _WORDS = {
-    "Z": "z v u ud up updown vert vertical vt du",
-    "N": "n ns north northsouth y",
-    "E": "e ew east eastwest x",
+    "Z": "z v u ud up updown ver vert vertical verticale vt du",
+    "N": "n ns north northsouth nord norte y",
+    "E": "e ew east eastwest est este x",
     "1": "h1",
     "2": "h2",
 }
@@ -21,6 +21,8 @@ def component_of(name: str) -> str | None:
     if found := _COMPONENT_OF.get(plain):
         return found
     if is_seed_code(bare):  # U, V and W are the oblique axes of a triaxial sensor
+        if is_housekeeping(bare):
+            return None
         return {"Y": "N", "X": "E"}.get(bare[2].upper(), _one_of(bare[2].upper(), "ZNE12"))
     if plain in ("1", "2"):
         return plain
@@ -32,7 +34,7 @@ def component_of(name: str) -> str | None:
 
 def is_seed_code(name: str) -> bool:
     """Whether a name is band, instrument and orientation, such as EHZ or ?HN."""
-    is_word = re.fullmatch(r"(?i)(ud|ns|ew)[12]|ch\d", name)
+    is_word = name.lower() in _COMPONENT_OF or re.fullmatch(r"(?i)(ud|ns|ew)[12]|ch.", name)
     return not is_word and re.fullmatch(r"(?i)[a-z?_*][a-z?][a-z0-9]", name) is not None
 
 

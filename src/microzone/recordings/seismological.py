@@ -17,10 +17,10 @@ from obspy.core.util.base import ENTRY_POINTS
 from obspy.core.util.misc import buffered_load_entry_point
 
 from microzone.errors import InputError
-from microzone.recordings.model import Channel
+from microzone.recordings.model import Channel, position
 from microzone.recordings.names import component_of, is_seed_code
 
-_MSEED_RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]")
+_MSEED_RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0].{16}[\0-\x17]", re.DOTALL)
 _WITHOUT_SIGNATURE = ("WIN", "SU", "SEGY")  # any bytes may look like these at first
 _SAC_HEADER_BYTES = 632
 _SAC_ACCELERATION = 8
@@ -32,12 +32,19 @@ _ROUTINE_WARNINGS = re.compile(
 )
 
 
-def read(content: bytes, path: Path | None, notes: list[str]) -> list[Channel] | None:
+def has_signature(content: bytes) -> bool:
+    """Whether a file is surely miniSEED or SAC."""
+    return bool(_MSEED_RECORD.match(content) or _sac_byte_order(content))
+
+
+def read(
+    content: bytes, path: Path | None, notes: list[str], *, is_text: bool = False
+) -> list[Channel] | None:
     """Read a file's channels, or return None if it is in none of these formats."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            traces = _traces(content, path, notes)
+            traces = _traces(content, path, notes, is_text)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # each of ObsPy's readers has its own types
@@ -57,7 +64,8 @@ def read(content: bytes, path: Path | None, notes: list[str]) -> list[Channel] |
     return [
         _channel(trace, number)
         for number, trace in enumerate(traces, start=1)
-        if trace.data.dtype.kind in "iuf" and len(trace.data) and trace.stats.sampling_rate > 0
+        if trace.data.dtype.kind in "iuf" and len(trace.data)
+        if 1e-6 < trace.stats.sampling_rate < 1e7
     ]
 
 
@@ -72,15 +80,19 @@ def _plugin(format_name: str, function: str) -> Callable[..., Any]:
     return buffered_load_entry_point(entry.dist.name, group, function)
 
 
-def _traces(content: bytes, path: Path | None, notes: list[str]) -> list[Any] | None:
+def _traces(content: bytes, path: Path | None, notes: list[str], is_text: bool) -> list[Any] | None:
     if _MSEED_RECORD.match(content):
         return _miniseed(content, notes)
     if order := _sac_byte_order(content):
         return _sac(content, order, notes)
     with _on_disk(content, path) as name:
-        for format_name in ENTRY_POINTS["waveform"]:
+        # Trying a format imports its reader, so a telling start saves time.
+        likely = ["SEG2"] if content[:2] in (b"\x55\x3a", b"\x3a\x55") else []
+        for format_name in [*likely, *ENTRY_POINTS["waveform"]]:
             # Even ObsPy's test for a pickle unpickles it, which runs whatever the file says.
-            if format_name != "PICKLE" and _is_format(format_name, name):
+            if format_name == "PICKLE" or (is_text and format_name in _WITHOUT_SIGNATURE):
+                continue
+            if _is_format(format_name, name):
                 try:
                     return list(_plugin(format_name, "readFormat")(name))
                 except Exception:
@@ -223,15 +235,6 @@ def _channel(trace: Any, number: int) -> Channel:
     return channel
 
 
-def position(lon: Any, lat: Any) -> tuple[float, float] | None:
-    """Return a header's position. Zeros are what a GPS without a fix writes."""
-    try:
-        point = round(float(lon), 7), round(float(lat), 7)
-    except (TypeError, ValueError):
-        return None
-    return point if any(point) and abs(point[0]) <= 360 and abs(point[1]) <= 90 else None
-
-
 def _with_sac_header(channel: Channel, header: Any) -> Channel:
     component, azimuth_deg = channel.component, None
     incidence_deg = header.get("cmpinc")
@@ -244,7 +247,8 @@ def _with_sac_header(channel: Channel, header: Any) -> Channel:
         channel,
         component=component,
         azimuth_deg=azimuth_deg,
-        scale=1 / channel.scale if channel.scale > _SAC_SENSITIVITY else channel.scale,
+        scale=1.0 if channel.scale > _SAC_SENSITIVITY else channel.scale,
+        sensitivity=channel.scale if channel.scale > _SAC_SENSITIVITY else 1.0,
         is_acceleration=channel.is_acceleration or header.get("idep") == _SAC_ACCELERATION,
         position=position(header.get("stlo"), header.get("stla")),
         elevation_m=float(header["stel"]) if header.get("stel") else None,

@@ -38,6 +38,13 @@ def choose(channels: list[Channel], components: str | None, station: str, notes:
         )
     trio = _trio(chosen)
     assert trio is not None
+    for part in trio:
+        names = {(channel.file, channel.name) for channel in part}
+        if len(names) > len({file for file, _ in names}):
+            raise InputError(
+                f"{_files(part)} has several channels for one component ({_names(part)}). "
+                f"Set {_HOW}."
+            )
     return trio
 
 
@@ -91,9 +98,7 @@ def _assign_by_name(channels: list[Channel], hint: str) -> list[Channel]:
 
 def _as(channel: Channel, component: str) -> Channel:
     same = _ROLES.get(channel.component or "") == component
-    return replace(
-        channel, component=component, azimuth_deg=channel.azimuth_deg if same else None, name=""
-    )
+    return replace(channel, component=component, azimuth_deg=channel.azimuth_deg if same else None)
 
 
 def _assign_by_order(channels: list[Channel], letters: str, hint: str) -> list[Channel]:
@@ -132,7 +137,8 @@ def _sensors(channels: list[Channel]) -> list[list[Channel]]:
         )
         if rate_hz is None:
             rates_hz.append(rate_hz := own_hz)
-        kind = channel.name[:2].upper() if is_seed_code(channel.name) else ""
+        is_coded = is_seed_code(channel.name) and not channel.is_column
+        kind = channel.name[:2].upper() if is_coded else ""
         if re.fullmatch(r"(UD|NS|EW)[12]", channel.name):  # KiK-net: borehole and surface
             kind = channel.name[2]
         groups[channel.sensor, kind, rate_hz].append(channel)

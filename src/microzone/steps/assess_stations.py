@@ -11,9 +11,9 @@ from microzone.campaign import cache
 from microzone.campaign.config_file import validate
 from microzone.campaign.settings import Settings
 from microzone.errors import InputError, explain
-from microzone.hvsr.curves import WindowCurves
+from microzone.hvsr.curves import ImportedCurve, WindowCurves
 from microzone.quality import sesame
-from microzone.quality.assessment import assess
+from microzone.quality.assessment import assess, assess_imported
 
 
 def run(tasks: list[Json], tick: Callable[[], Any]) -> None:
@@ -24,16 +24,24 @@ def run(tasks: list[Json], tick: Callable[[], Any]) -> None:
         if "failure" not in facts:
             try:
                 parts: Json = {**curves.facts, **curves.arrays}
-                facts, arrays = describe(WindowCurves(**parts), task["assessment"])
+                facts, arrays = describe(
+                    (WindowCurves if "offset_s" in parts else ImportedCurve)(**parts),
+                    task["assessment"],
+                )
             except Exception as error:
                 facts = cache.failure(explain(error), retry=not isinstance(error, InputError))
         cache.store(Path(task["assessment_entry"]), facts, arrays)
         tick()
 
 
-def describe(windows: WindowCurves, given: Json) -> tuple[Json, dict[str, Array]]:
+def describe(windows: WindowCurves | ImportedCurve, given: Json) -> tuple[Json, dict[str, Array]]:
     """Return a station's row, peaks and notes, and the arrays of its curve file."""
-    result = assess(windows, validate(Settings, given, "its row"))
+    settings = validate(Settings, given, "its row")
+    result = (
+        assess(windows, settings)
+        if isinstance(windows, WindowCurves)
+        else assess_imported(windows, settings)
+    )
     site: Json = {
         "status": "ok" if result.f0 else "no_peak",
         "reason": None if result.f0 else "The curve has no peak.",
@@ -41,7 +49,7 @@ def describe(windows: WindowCurves, given: Json) -> tuple[Json, dict[str, Array]
         "n_windows": len(result.kept),
         "n_windows_kept": int(result.kept.sum()),
         "duration_s": windows.duration_s,
-        "sampling_rate_hz": windows.sampling_rate_hz,
+        "sampling_rate_hz": getattr(windows, "sampling_rate_hz", None),
         "window_s": windows.window_s,
     }
     peaks = []
@@ -68,6 +76,6 @@ def describe(windows: WindowCurves, given: Json) -> tuple[Json, dict[str, Array]
     arrays = {"frequency_hz": result.curve.frequency_hz, "hv": result.curve.hv}
     if result.curve.hv_sigma_ln is not None:
         arrays["hv_sigma_ln"] = result.curve.hv_sigma_ln
-    for name in ("vertical", "north", "east"):
+    for name in ("vertical", "north", "east") * isinstance(windows, WindowCurves):
         arrays[name] = np.exp(getattr(windows, f"ln_{name}")[result.kept].mean(axis=0, dtype=float))
     return {"site": site, "peaks": peaks, "notes": list(windows.notes)}, arrays

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ from microzone.campaign import cache
 from microzone.campaign.fingerprints import hash_file
 from microzone.campaign.settings import CurveSettings
 from microzone.errors import InputError, explain
-from microzone.hvsr.curves import WindowCurves
+from microzone.hvsr.curves import ImportedCurve, WindowCurves
 from microzone.hvsr.spectra import output_frequencies, window_curves
 from microzone.hvsr.windows import window_length
 from microzone.limits import MIB
 from microzone.recordings.assembly import Hints
+from microzone.recordings.curve_files import read_curve
 from microzone.recordings.read import read_files
 from microzone.steps.isolation import run_each
 
@@ -31,9 +33,12 @@ def time_limit_s(size_bytes: int) -> float:
 
 def curves_of(
     paths: Sequence[Path], labels: Sequence[str], given: Json, response: Path | None = None
-) -> WindowCurves:
+) -> WindowCurves | ImportedCurve:
     """Read one station and return its curves."""
-    recording = read_files(paths, labels, Hints(**given["hints"]))
+    if given["source"] == "curve":
+        curve = read_curve(paths[0], labels[0])
+        return replace(curve, window_s=curve.window_s or given["window_s"])
+    recording = read_files(paths, labels, Hints(**given["hints"]), response)
     return window_curves(recording, CurveSettings.model_validate(given["settings"]))
 
 
@@ -41,7 +46,9 @@ def inspect(
     paths: Sequence[Path], labels: Sequence[str], given: Json, response: Path | None
 ) -> tuple[list[str], tuple[float, float] | None]:
     """Read one station without computing. Return its notes, and its header's position."""
-    recording = read_files(paths, labels, Hints(**given["hints"]))
+    if given["source"] == "curve":
+        return list(read_curve(paths[0], labels[0]).notes), None
+    recording = read_files(paths, labels, Hints(**given["hints"]), response)
     settings, notes = CurveSettings.model_validate(given["settings"]), list(recording.notes)
     length = window_length(recording, settings.window_s)
     output_frequencies(settings, recording.sampling_rate_hz, length, notes)

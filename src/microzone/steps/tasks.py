@@ -75,7 +75,10 @@ def stage_inputs(station: Station, settings: Json) -> tuple[Json, Json]:
             "end": station.end,
             "azimuth_deg": own.get("azimuth_deg"),
             "sampling_rate_hz": own.get("sampling_rate_hz"),
+            "needs_response": station.needs_response,
         }
+    else:
+        curves["window_s"] = own.get("window_s")
     assessment = {
         "rejection": settings["rejection"],
         "peaks": settings["peaks"] | {k: own[k] for k in ("fmin_hz", "fmax_hz") if k in own},

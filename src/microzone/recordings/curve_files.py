@@ -1,0 +1,203 @@
+"""H/V curves made elsewhere: Geopsy, Grilla, hvsrpy and plain CSV."""
+
+import json
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from microzone import limits
+from microzone.aliases import Array
+from microzone.campaign.text import decode, read_limited
+from microzone.errors import InputError
+from microzone.hvsr.curves import ImportedCurve
+from microzone.recordings import archives
+from microzone.recordings.numbers import Numbers, header_time, leading_number, read_numbers
+
+_FEWEST_POINTS = 8
+_POINTS_A_DECADE = 128  # to which a finer curve on a linear axis is averaged
+_SIGNS = re.compile(
+    r"GEOPSY output|\A# (hvsrpy|\{)|^[#\" ]*frequency_hz"
+    r"|^[#\" ]*(freq\w*|period)\b.{0,20}\b(h/?v|average|amp|mean|median)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NAMES = {
+    "frequency": r"f|freq\w*|frecuencia\w*|frequenza\w*|f?hz",
+    "period": r"periods?|ts",
+    "hv": r"m?hv(sr)?(ratio|mean|average|avg|amplitude|curve|median)?|amp(litude)?|a|ratio"
+    r"|(average|mean|median|avg)(hv|hvsr|curve)?(lognormal|normal)?",
+    "sigma_ln": r"(hv)?(sigmaln|lnstd|stdln|logstd)|meancurvestdlognormal",
+    "low": r"(hv)?(min|low|lower)|1stdbelow\w*",
+    "high": r"(hv)?(max|high|upper)|1stdabove\w*",
+}
+
+
+def looks_like_curve(head: str) -> bool:
+    """Whether the start of a text is that of a curve file."""
+    return _SIGNS.search(head) is not None
+
+
+def is_curve_file(path: Path) -> bool:
+    """Whether a path is a file that starts as a curve file does."""
+    if not os.path.isfile(path):
+        return False
+    with path.open("rb") as file:
+        return looks_like_curve(decode(file.read(8192), "cp1252")[0])
+
+
+def read_curve(path: Path, label: str) -> ImportedCurve:
+    """Read a curve file, recognised by its content."""
+    content = read_limited(path, label, limits.TABLE_BYTES)
+    notes: list[str] = []
+    try:
+        if members := archives.unpack(path.name, content, notes):
+            if len(members) > 1:
+                raise InputError("holds several files. Unpack it, and name the curve.")
+            content = members[0][1]
+        curve = _parse(decode(content, "cp1252")[0], notes)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    return replace(curve, notes=tuple(f"{label}: {note}" for note in notes))
+
+
+def _parse(text: str, notes: list[str]) -> ImportedCurve:
+    numbers = None if "\0" in text else read_numbers(text, notes)
+    if numbers is None or numbers.values.shape[1] < 2:
+        raise InputError(
+            "holds no curve. Give a Geopsy .hv, a Grilla .asc or columns of frequency and H/V; "
+            "a recording belongs in the `recording` column."
+        )
+    header = "\n".join(numbers.header)
+    with np.errstate(all="ignore"):  # what is not positive and finite is dropped below
+        if re.search(r"(?im)^\s*freq\.\s+H/V", header):
+            curve = _grilla(numbers, header)
+        else:
+            curve = _plain(numbers, notes)
+            if "hvsrpy_version" in header:
+                curve = _with_hvsrpy_header(curve, numbers)
+            else:
+                curve = _with_geopsy_header(curve, header)
+        return _tidied(curve)
+
+
+def _plain(numbers: Numbers, notes: list[str]) -> ImportedCurve:
+    values, names = numbers.values, numbers.names() or []
+    plain = [re.sub(r"[\W_]", "", name).lower() for name in names]
+    found = {}
+    for role, pattern in _NAMES.items():
+        if matches := [at for at, name in enumerate(plain) if re.fullmatch(pattern, name)]:
+            found[role] = values[:, matches[0]]
+    if {"azimuth", "time", "north", "z"} & set(plain) and "hv" not in found:
+        raise InputError(f"is not one H/V curve: its columns are {', '.join(names)}.")
+    if "frequency" not in found:
+        found["frequency"] = 1 / found["period"] if "period" in found else values[:, 0]
+    if "hv" not in found:
+        found["hv"] = values[:, 1]
+        width = values.shape[1]
+        if (
+            width == 4
+            and np.mean((values[:, 2] <= values[:, 1]) & (values[:, 1] <= values[:, 3])) > 0.9
+        ):
+            found |= {"low": values[:, 2], "high": values[:, 3]}
+        elif width > 2:
+            notes.append("its first two columns are read as frequency and H/V, and no others.")
+    if "low" in found and "high" in found:
+        found.setdefault("sigma_ln", np.log(found["high"] / found["hv"]))
+    if "sigma_ln" not in found and any(re.search(r"std|sigma|^sd$", name) for name in plain):
+        notes.append(
+            "its deviation could be of H/V or of ln H/V, so it is not used. "
+            "Name it `hv_sigma_ln`, or give `min` and `max`."
+        )
+    return ImportedCurve(found["frequency"], found["hv"], found.get("sigma_ln"))
+
+
+def _with_geopsy_header(curve: ImportedCurve, header: str) -> ImportedCurve:
+    if re.search(r"(?i)#\s*Frequency\s+Azimuth", header):
+        raise InputError("is Geopsy's H/V against azimuth. Give the plain .hv file.")
+    count = re.search(r"(?i)number of windows\s*[=:\t ]\s*([0-9]{1,9})\b", header)
+    curve = replace(curve, n_windows=(int(count[1]) or None) if count else None)
+    line = re.search(r"(?i)f0 from windows\s*[=:]?(.*)", header)
+    stated = [leading_number(word) or 0.0 for word in line[1].split()] if line else []
+    if len(stated) == 3 and 0 < stated[1] <= stated[0] <= stated[2]:
+        mean_hz, low_hz, high_hz = stated
+        return replace(
+            curve,
+            windows_hz=mean_hz,
+            sigma_hz=(high_hz - low_hz) / 2,
+            sigma_ln=float(np.log(high_hz / low_hz) / 2),
+        )
+    return curve
+
+
+def _with_hvsrpy_header(curve: ImportedCurve, numbers: Numbers) -> ImportedCurve:
+    try:
+        meta = json.loads("\n".join(line.lstrip("#") for line in numbers.header[:-1]))
+        window_s = float(meta["split"]) if meta.get("split") else None
+        kept = np.array(meta.get("valid_window_boolean_mask", []), bool)
+        counts = [sum(mask) for mask in meta.get("valid_window_boolean_masks", [])]
+    except (ValueError, TypeError, AttributeError):
+        raise InputError("its hvsrpy header is damaged. Write the file again.") from None
+    curve = replace(curve, window_s=window_s, n_windows=round(np.mean(counts)) if counts else None)
+    if kept.shape == (numbers.values.shape[1] - 3,) and kept.any():
+        ln_hv = np.log(numbers.values[:, 1:-2].T[kept])
+        return replace(curve, n_windows=len(ln_hv), ln_hv=ln_hv)
+    return curve
+
+
+def _grilla(numbers: Numbers, header: str) -> ImportedCurve:
+    values, fields = numbers.values, numbers.fields()
+    start_s, end_s = (
+        header_time(fields.get(f"{k}recording"), day_first=True) for k in ("start", "end")
+    )
+    has_spectra = values.shape[1] >= 7 and re.search(r"NS.*EW.*UD", header)
+    return ImportedCurve(
+        values[:, 0],
+        values[:, 1],
+        # Grilla's deviation is of H/V itself; this is that of the lognormal with its moments.
+        np.sqrt(np.log1p((values[:, 2] / values[:, 1]) ** 2)) if values.shape[1] > 2 else None,
+        ln_spectra=np.log(values[:, [6, 4, 5]].T) if has_spectra else None,
+        duration_s=end_s - start_s if start_s and end_s and end_s > start_s else None,
+    )
+
+
+def _tidied(curve: ImportedCurve) -> ImportedCurve:
+    """Keep the points that are positive, in rising order, on an axis no finer than needed."""
+    frequency_hz, hv = curve.frequency_hz, curve.hv
+    sound = (frequency_hz > 1e-4) & (frequency_hz < 1e5) & (hv > 1e-9) & (hv < 1e9)
+    if np.mean(hv < 0) > 0.1 or sound.sum() < _FEWEST_POINTS:
+        raise InputError(
+            f"holds no H/V curve: it needs {_FEWEST_POINTS} or more positive values. "
+            "A recording belongs in the `recording` column."
+        )
+    used = np.flatnonzero(sound)
+    steps_hz = np.diff(frequency_hz[used])
+    if (steps_hz > 0).any() and (steps_hz < 0).any():
+        raise InputError("its frequencies are not in order: is it several curves? Give one.")
+    used = used[np.unique(frequency_hz[used], return_index=True)[1]]
+    if len(used) < _FEWEST_POINTS:
+        raise InputError("its frequencies repeat. Give one H/V for each frequency.")
+    ln_hz = np.log(frequency_hz[used])
+    is_linear = np.ptp(np.diff(frequency_hz[used])) < 0.1 * np.abs(steps_hz).max()
+    group = np.round(ln_hz * _POINTS_A_DECADE / np.log(10)) if is_linear else np.arange(len(used))
+    starts = np.flatnonzero(np.diff(group, prepend=-np.inf))
+    starts = starts if len(starts) >= _FEWEST_POINTS else np.arange(len(used))
+    sizes = np.diff(starts, append=len(used))
+
+    def thinned(values: Array | None) -> Array | None:
+        if values is None or not np.isfinite(values[..., used]).all():
+            return None
+        return np.add.reduceat(values[..., used], starts, axis=-1) / sizes
+
+    sigma_ln = thinned(curve.hv_sigma_ln)
+    if sigma_ln is not None and not (sigma_ln.min() >= 0 and 0 < sigma_ln.max() < 50):
+        sigma_ln = None
+    return replace(
+        curve,
+        frequency_hz=np.exp(np.add.reduceat(ln_hz, starts) / sizes),
+        hv=np.exp(np.add.reduceat(np.log(hv[used]), starts) / sizes),
+        hv_sigma_ln=sigma_ln,
+        ln_hv=thinned(curve.ln_hv),
+        ln_spectra=thinned(curve.ln_spectra),
+    )
