@@ -63,7 +63,9 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> tuple[str, str
                 legacy_encoding = assumed = _likely_code_page(content)
             text = content.decode(legacy_encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    return (re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text), assumed
+    for line_end in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
+        text = text.replace(line_end, "\n")
+    return text, assumed
 
 
 def _likely_code_page(content: bytes) -> str:

@@ -1,6 +1,5 @@
 """The block of numbers in a text file, and the header above it."""
 
-import io
 import re
 import warnings
 from dataclasses import dataclass
@@ -126,7 +125,7 @@ def _load(text: str, layout: Layout) -> Array | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about a chunk of blank lines
             values = np.loadtxt(
-                io.StringIO(text),
+                text.split("\n"),
                 delimiter=layout.separator,
                 usecols=columns,
                 ndmin=2,
