@@ -117,8 +117,8 @@ def test_two_signals_for_one_time(analyse):
 
 
 def test_files_from_two_visits_are_not_mixed(analyse, clean):
-    visits = [traces(noise(8.0), start=START - 7200), traces(SAMPLES)]
-    with pytest.raises(InputError, match="2 sessions hours apart"):
+    visits = [traces(noise(8.0), start=START - 1500), traces(SAMPLES)]
+    with pytest.raises(InputError, match="2 separate sessions"):
         analyse(visits)
     np.testing.assert_array_equal(analyse(visits, start="09:00").hv, clean.hv)
 

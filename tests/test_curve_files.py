@@ -67,7 +67,7 @@ def analyse(tmp_path, campaign):
         (grilla(), 1.3),
         (rows(FREQUENCY_HZ, HV, HV / 1.3, HV * 1.3), 1.3),
         ("Frequency (Hz);H/V\n" + rows(FREQUENCY_HZ, HV, separator=";").replace(".", ","), None),
-        ("HVSR,Period (s),std\n" + rows(HV, 1 / FREQUENCY_HZ, HV / 9, separator=","), None),
+        ("HVSR,Période (sec),std\n" + rows(HV, 1 / FREQUENCY_HZ, HV / 9, separator=","), None),
     ],
     ids=["geopsy", "older geopsy", "hvsrpy", "grilla", "bare", "semicolons", "periods"],
 )
@@ -94,11 +94,15 @@ def test_what_headers_tell_is_used(analyse):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (
+            "No,Hertz,S1,S2\n" + rows(np.arange(120), FREQUENCY_HZ, HV, HV, separator=","),
+            "cannot tell",
+        ),
         ("just words", "holds no curve"),
         (rows(FREQUENCY_HZ, HV) * 2, "several curves"),
         (rows(np.arange(99), np.sin(np.arange(99))), "belongs in the `recording` column"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_what_is_no_curve_says_so(analyse, text, message):
     site = analyse(text)
@@ -109,7 +113,7 @@ def test_our_own_curves_read_back(campaign):
     first = campaign.recorded(1)[0]
     f0_hz = float(campaign.run("sites").rows[0]["f0_hz"])
     curve = read_table(campaign.results / "curves/S0.csv")
-    assert list(curve[0]) == ["frequency_hz", "hv", "hv_sigma_ln", "vertical", "north", "east"]
+    assert list(curve[0])[:6] == ["frequency_hz", "hv", "hv_sigma_ln", "vertical", "north", "east"]
     for name in ("S0.csv", "S0.hv"):
         result = analyse_station(campaign.results / "curves" / name)
         assert result.site["f0_hz"] == pytest.approx(f0_hz, rel=1e-4)

@@ -6,7 +6,7 @@ from obspy.signal.konnoohmachismoothing import konno_ohmachi_smoothing_window
 from scipy import signal
 from support import noise, resonance
 
-from microzone.campaign.settings import CurveSettings
+from microzone.campaign.settings import CurveSettings, Smoothing
 from microzone.errors import InputError
 from microzone.hvsr import peaks, rejection, smoothing, windows
 from microzone.hvsr.curves import mean_curve
@@ -83,7 +83,7 @@ def test_blocks_of_a_long_recording_join_up(monkeypatch):
 
 @given(st.integers(64, 4000), st.floats(5, 500))
 def test_smoothing_keeps_a_constant(length, bandwidth):
-    smooth = smoothing.smoother("konno_ohmachi", bandwidth, length, 50.0, tuple(FREQUENCY_HZ))
+    smooth = smoothing.smoother(Smoothing(bandwidth=bandwidth), length, 50.0, tuple(FREQUENCY_HZ))
     np.testing.assert_allclose(smooth(np.full((1, length // 2 + 1), 7.0)), 7, rtol=1e-5)
 
 
@@ -108,7 +108,9 @@ def test_the_edge_of_a_band_is_no_peak():
 
 def cox(peaks_hz, n=2.0):
     ln_hv = np.log([resonance(FREQUENCY_HZ, f0_hz) for f0_hz in peaks_hz])
-    return rejection.cox(FREQUENCY_HZ, ln_hv, np.ones(len(ln_hv), bool), (1, 255), n)
+    return rejection.cox(FREQUENCY_HZ, ln_hv[None], np.ones((1, len(ln_hv)), bool), (1, 255), n)[0][
+        0
+    ]
 
 
 def test_cox_drops_the_planted_outliers_alone():

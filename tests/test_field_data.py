@@ -159,3 +159,50 @@ def test_brussels_curves_run_to_a_map(field_data, campaign):
     assert len(sites) == 27
     np.testing.assert_allclose(column(sites, "f0_hz"), stated_hz, rtol=0.03)
     np.testing.assert_allclose(campaign.sample("f0", sites), stated_hz, rtol=0.08)
+
+
+@pytest.mark.parametrize("name", ["UT.STN11.A2_C50.miniseed", "UT.STN11.A2_C150.miniseed"])
+def test_wellington_azimuths_match_hvsrpy(field_data, name):
+    theirs = json.loads((field_data / "wellington/hvsrpy-2.1.0-results.json").read_text())[name]
+    site = microzone.analyse_station(field_data / "wellington" / name, hvsrpy_settings("cox")).site
+    for ours, key in (
+        ("f0_hz", "f0_curve_hz"),
+        ("a0", "a0"),
+        ("f0_windows_hz",) * 2,
+        ("f0_sigma_ln",) * 2,
+    ):
+        assert site[f"azimuthal_{ours}"] == pytest.approx(theirs["azimuthal_cox_n2"][key], rel=0.03)
+
+
+def test_wellington_response_spectra_agree_in_both_forms(field_data):
+    direct, theory = (
+        microzone.analyse_station(
+            field_data / "wellington/UT.STN11.A2_C50.miniseed",
+            {"curves": {"method": method}, "rejection": {"methods": []}},
+        )
+        for method in ("response_spectrum", "random_vibration")
+    )
+    assert theory.site["f0_hz"] == pytest.approx(direct.site["f0_hz"], rel=0.05)
+    assert np.median(np.abs(theory.hv / direct.hv - 1)) < 0.1
+
+
+def test_the_stations_of_one_circle_agree(field_data):
+    files = sorted((field_data / "wghs-array/nz_wghs_c50").iterdir())
+    f0_hz = np.array([microzone.analyse_station(file).site["f0_hz"] for file in files])
+    np.testing.assert_allclose(f0_hz, [np.median(f0_hz)] * 9, rtol=0.05)
+
+
+def test_sharp_real_peaks_are_found_with_no_band_and_are_no_machines(field_data):
+    files = [*(field_data / "calumet").glob("Sample*"), field_data / "formats/170626_1045.202"]
+    for file in files:
+        result = microzone.analyse_station(file)
+        low_hz, high_hz = (
+            (4.1, 4.3)
+            if "Site11" in file.name
+            else (0.8, 0.87)
+            if "202" in file.suffix
+            else (2.55, 3.55)
+        )
+        assert low_hz < result.site["f0_hz"] < high_hz and result.site["class"] in "AB"
+        machines_hz = [peak["frequency_hz"] for peak in result.peaks if peak["industrial"]]
+        assert all(abs(hz / result.site["f0_hz"] - 1) > 0.15 for hz in machines_hz)

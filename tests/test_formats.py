@@ -229,6 +229,11 @@ STAMPS = [(START + seconds).isoformat() for seconds in TIME_S]
             {},
         ),
         ("t,z,n,e,note\ns,m/s,m/s,m/s,\n" + lines([TIME_S, *SAMPLES, ["ok"] * 6000], ","), {}),
+        (
+            "when;Z;N;E\n" + lines([[f"06/05/2024 {s[11:]}+02:00" for s in STAMPS], *SAMPLES], ";"),
+            {},
+        ),
+        ("Sample interval: 20000 us\nZ N E\n" + lines(SAMPLES), {}),
         ("time_ms\tEHZ\tEHN\tEHE\n" + lines([TIME_S * 1000, *SAMPLES], "\t"), {}),
         ("# Sampling rate: 50 Hz\n# UD NS EW\n" + lines(SAMPLES), {}),
         ('"utc","Z","N","E"\n' + lines([STAMPS, *SAMPLES], ","), {}),
@@ -237,7 +242,7 @@ STAMPS = [(START + seconds).isoformat() for seconds in TIME_S]
         (lines(SAMPLES, ", "), {"components": "Z=1,N=2,E=3", "sampling_rate_hz": 50}),
         (lines([SAMPLES[0] * 2, *SAMPLES]), {"components": "-ZNE", "sampling_rate_hz": 50}),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_plain_columns(tmp_path, text, hints, encoding):

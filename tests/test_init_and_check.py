@@ -74,3 +74,12 @@ def test_rates_may_differ_across_a_campaign(campaign):
     assert [float(row["f0_hz"]) for row in campaign.run("sites").rows] == pytest.approx(
         [3] * 3, rel=0.04
     )
+
+
+def test_init_splits_a_day_file_into_its_visits(campaign):
+    day = traces(noise(2.0)) + traces(noise(6.0), start=START + 1800)
+    write(campaign.root / "raw/day.mseed", day)
+    assert main(["init", str(campaign.root), "--recordings", str(campaign.root / "raw")]) == 0
+    rows = read_table(campaign.root / "config/stations.csv")
+    campaign.stations([row | {"lon": 11 + at / 99, "lat": 46} for at, row in enumerate(rows)])
+    assert [round(float(row["f0_hz"])) for row in campaign.run("sites").rows] == [2, 6]

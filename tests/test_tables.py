@@ -272,3 +272,53 @@ def test_mangled_tables_and_configs_end_in_stations_or_our_error(campaign, mangl
     else:
         assert inputs.problems.fatal or inputs.table.stations
         assert all(s.failure or np.isfinite(s.x + s.y) for s in inputs.table.stations)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "station,lat,NS,lon,EW,f0\nA,33.25,S,70.5,W,1.5\n",
+        "station,Lat (S),Long (°W),f0\nA,33.25,70.5,1.5\n",
+        "station,Latitude (decimal degrees),Longitude (°E),f0,Z\nA,-33.25,-70.5,1.5,-9999\n",
+    ],
+)
+def test_hemispheres_in_headers_and_columns(campaign, content):
+    inputs = load(campaign, content)
+    assert found(inputs) == [("A", -70.5, -33.25, 1.5)]
+    assert "elevation_m" not in inputs.table.stations[0].values
+
+
+def test_thousands_marks_that_shrink_a_survey_are_reported(campaign):
+    content = "station;x;y;f0\nA;150.250;170.100;1\nB;151.250;170.900;2\nC;150.700;171.300;3\n"
+    assert "hold degrees" in load(campaign, content, crs=31370).problems.fatal[0]
+    assert (
+        "within 15 m" in load(campaign, content.replace(";15", ";65"), crs=31370).problems.rows[0]
+    )
+
+
+def test_a_soil_class_is_not_a_quality_class(campaign):
+    inputs = load(campaign, "station,x,y,f0,Class\nA,0,0,1,C\nB,90,0,2,D\n")
+    assert [(s.site_class, s.others["Class"]) for s in inputs.table.stations] == [
+        (None, "C"),
+        (None, "D"),
+    ]
+
+
+def test_a_boundary_of_lines_and_one_of_several_layers(campaign):
+    corners = [(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)]
+    lines = [
+        shapely.LineString(corners[:3]),
+        shapely.LineString(corners[2:]),
+        shapely.box(10, 10, 20, 20).exterior,
+    ]
+    layer = geopandas.GeoSeries([shapely.LineString(line) for line in lines], crs=31370).translate(
+        150e3, 170e3
+    )
+    layer.to_file(campaign.root / "b.gpkg", layer="town")
+    inputs = load(campaign, "station,x,y,f0\nA,150050,170050,1\n", crs=31370, boundary="b.gpkg")
+    assert shapely.from_wkb(inputs.boundary).area == pytest.approx(9900)
+    layer.to_file(campaign.root / "b.gpkg", layer="province")
+    assert (
+        "several layers (town, province)"
+        in load(campaign, crs=31370, boundary="b.gpkg").problems.fatal[0]
+    )

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from microzone.aliases import Array, Json
 from microzone.campaign import cache
 from microzone.campaign.config_file import validate
@@ -33,6 +35,21 @@ class StationResult:
     hv: Array
     hv_sigma_ln: Array | None
     _arrays: dict[str, Array] = field(repr=False)
+
+    @property
+    def hv_by_time(self) -> tuple[Array, Array] | None:
+        """Seconds from the start, and a curve for each: a window's, or a few windows' mean."""
+        return self._pair("time_s", "ln_hv_by_time")
+
+    @property
+    def hv_by_azimuth(self) -> tuple[Array, Array] | None:
+        """Azimuths in degrees, and the mean curve along each."""
+        return self._pair("azimuth_deg", "ln_hv_by_azimuth")
+
+    def _pair(self, axis: str, curves: str) -> tuple[Array, Array] | None:
+        if axis not in self._arrays:
+            return None
+        return self._arrays[axis], np.exp(self._arrays[curves], dtype=float)
 
 
 def analyse_station(

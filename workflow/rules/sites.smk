@@ -30,6 +30,19 @@ rule collect_sites:
         PLAN.command("collect_sites")
 
 
+rule review_sites:
+    """Check sites against their neighbours, and write results/review_list.csv."""
+    input:
+        PLAN.inputs("review_sites"),
+    output:
+        PLAN.receipt("review_sites"),
+    log:
+        PLAN.log("review_sites"),
+    localrule: True
+    shell:
+        PLAN.command("review_sites")
+
+
 rule decluster_sites:
     """Write results/spatial_statistics.json."""
     input:

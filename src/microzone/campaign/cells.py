@@ -62,7 +62,7 @@ def number(cell: str, mark: str | None = ".", unit: str = "") -> float:
 
 def degrees(cell: str, hemispheres: str) -> float:
     """Read decimal degrees or degrees, minutes and seconds. ``hemispheres`` is NS or EW."""
-    text = cell.replace("−", "-").replace(",", ".").removeprefix("'").strip()
+    text = cell.replace("−", "-").replace(",", ".").removeprefix("'").replace("´", "'").strip()
     if _PLAIN.fullmatch(text):
         return float(text)
     text = re.sub(r"(\d)\s*d\s*([\d.]+)\s*m\s*(?:([\d.]+)\s*s)?", r"\1 \2 \3", text).upper()
@@ -76,7 +76,9 @@ def degrees(cell: str, hemispheres: str) -> float:
         or not _PLAIN.fullmatch(parts[-1])
         or any(float(part) > 60 for part in parts[1:])
     ):
-        raise InputError(f"`{cell}` is not an angle. Write it as 50.8466 or 50°50'47.8\"N.")
+        raise InputError(
+            f"`{cell}` is not an angle. Write it as 50.8466 or 50°50'47.8\" with N, S, E or W."
+        )
     letter = match[1] or match[4]
     if letter and letter not in hemispheres:
         raise InputError(
@@ -108,7 +110,9 @@ def moment(cell: str) -> tuple[str, float]:
     if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell):
         return "clock", int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)
     try:
-        time = datetime.fromisoformat(re.sub(r"\s*UTC$", "", cell).replace("/", "-"))
+        time = datetime.fromisoformat(
+            re.sub(r" (?=\d:)", " 0", re.sub(r"\s*UTC$", "", cell)).replace("/", "-")
+        )
         return "epoch", time.replace(tzinfo=time.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError):
         raise InputError(

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from microzone.aliases import Json
 from microzone.campaign import positions
 from microzone.campaign.boreholes import Borehole, read_boreholes
 from microzone.campaign.config_file import load_settings
+from microzone.campaign.emr import read_emr
 from microzone.campaign.folder import CONFIG, resolve, shown
 from microzone.campaign.problems import Problems, listing
 from microzone.campaign.settings import Settings
@@ -25,6 +27,7 @@ class Inputs:
     problems: Problems
     boreholes: list[Borehole] = field(default_factory=list)
     boundary: str | None = None  # hexadecimal WKB, in the CRS of the maps
+    emr: list[Json] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # all but the recordings and curves
 
 
@@ -49,10 +52,12 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
     with problems.caught():
         if settings.boundary:
             inputs.boundary = _read_boundary(root, settings, table, problems)
+    with problems.caught():
+        inputs.emr = read_emr(root, settings, problems)
     if settings.response and not resolve(root, settings.response).is_file():
         problems.fatal.append(f"{CONFIG}: `response` names {settings.response}, which is no file.")
     named = (str(CONFIG), settings.stations, settings.depth.boreholes, settings.boundary)
-    for name in filter(None, named):
+    for name in filter(None, (*named, settings.peaks.emr_table)):
         path = resolve(root, name)
         if path.is_file():
             inputs.files += [shown(file, root) for file in with_sidecars(path)]

@@ -1,5 +1,7 @@
 """The boundary and other shapes that the user draws, brought into the CRS of the maps."""
 
+import functools
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +28,19 @@ def read_shapes(
     """Return the named shapes of a GIS file, or the line through a table of vertices."""
     path = resolve(root, label)
     if path.suffix.lower() in _TABLE_ENDINGS:
-        return [(path.stem, _line_of_vertices(path, label, settings, map_crs, problems))]
+        return _lines_of_vertices(path, label, settings, map_crs, problems)
     content = read_limited(path, label, limits.TABLE_BYTES)
     is_json = path.suffix.lower() in (".json", ".geojson")
     shapes: list[tuple[str, Any]] = []
-    for layer in read_layers(decode(content)[0].encode() if is_json else path, label):
+    layers = read_layers(decode(content)[0].encode() if is_json else path, label)
+    drawn = [layer for layer in layers if any(shapely.get_dimensions(layer.geometries) > 0)]
+    drawn = [layer for layer in drawn if layer.name.lower() == "boundary"] or drawn
+    if len(drawn) > 1:
+        raise InputError(
+            f"{label}: holds several layers ({', '.join(layer.name for layer in drawn)}). "
+            "Save the one to use in a file of its own."
+        )
+    for layer in drawn:
         names = next((v for key, v in layer.fields.items() if key.lower() in ("name", "id")), None)
         for index, shape in enumerate(layer.geometries):
             if shape is not None and not shape.is_empty:
@@ -46,11 +56,17 @@ def read_boundary(root: Path, settings: Settings, map_crs: str, problems: Proble
     shapes = [shape for _, shape in read_shapes(root, label, settings, map_crs, problems)]
     parts = shapely.get_parts(shapely.get_parts(np.array(shapes, dtype=object)))
     areas = [part for part in parts if part.geom_type == "Polygon"]
-    areas = areas or [
-        shapely.Polygon(part.coords)
-        for part in parts
-        if part.geom_type == "LineString" and len(part.coords) >= 3
-    ]
+    if not areas:  # outlines drawn as lines: joined where they meet, and a ring in a ring is a hole
+        lines = shapely.get_parts(
+            shapely.line_merge(
+                shapely.MultiLineString([p for p in parts if p.geom_type == "LineString"])
+            )
+        )
+        rings = [shapely.Polygon(line.coords) for line in lines if len(line.coords) > 2]
+        valid = all(ring.is_valid for ring in rings)
+        areas = (
+            [functools.reduce(shapely.symmetric_difference, rings)] if valid and rings else rings
+        )
     if not all(area.is_valid for area in areas):
         problems.notes.append(f"{label}: the outline crosses itself, and was repaired. Check it.")
     repaired = [shapely.make_valid(area, method="structure") for area in areas]
@@ -96,20 +112,21 @@ def _project(shape: Any, crs: str, map_crs: str, label: str) -> Any:
     return shapely.transform(shape, move)
 
 
-def _line_of_vertices(
+def _lines_of_vertices(
     path: Path, label: str, settings: Settings, map_crs: str, problems: Problems
-) -> Any:
-    table = read_table(path, label, POSITION_COLUMNS, problems, encoding=settings.encoding)
+) -> list[tuple[str, Any]]:
+    synonyms = {**POSITION_COLUMNS, "part": ("ring", "polygon", "line", "section")}
+    table = read_table(path, label, synonyms, problems, encoding=settings.encoding)
     table.require("the vertices", "", ("lon", "lat"), ("x", "y"))
-    points = []
+    parts = defaultdict(list)
     for row in table.rows:
         try:
             place = None if row.fault else positions.read_place(row, table, settings.crs)
             if place is None:
                 raise InputError(row.fault or "no position. Fill it in, or remove the row.")
-            points.append(positions.convert(place, map_crs))
+            parts[row.text("part") or path.stem].append(positions.convert(place, map_crs))
         except InputError as error:
             raise InputError(f"{label}, row {row.number}: {error}") from None
-    if len(points) < 2:
+    if min(map(len, parts.values()), default=0) < 2:
         raise InputError(f"{label}: holds no outline. Give a row for each vertex, in order.")
-    return shapely.LineString(points)
+    return [(name, shapely.LineString(points)) for name, points in parts.items()]

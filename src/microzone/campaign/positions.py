@@ -110,10 +110,10 @@ def looks_like_degrees(place: Place, others: Sequence[Place]) -> bool:
     """Whether x,y that should be metres are degrees: small, fractional, and no local grid."""
     if abs(place.x) > 180 or abs(place.y) > 180 or parse_crs(place.crs).is_geographic:
         return False
+    if place.crs != LOCAL:
+        return not (place.x.is_integer() and place.y.is_integer())
     if round(place.x, 2) == place.x and round(place.y, 2) == place.y:
         return False
-    if place.crs != LOCAL:
-        return True
     near = sum(abs(p.x - place.x) < 2 and abs(p.y - place.y) < 2 for p in others[:200])
     return near > len(others[:200]) / 2
 

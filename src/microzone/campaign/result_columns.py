@@ -29,6 +29,20 @@ SESAME_CRITERIA = {
 }
 
 
+CLASS_CRITERIA = {
+    "stationarity": "the share of windows with the curve's shape is large enough",
+    "isotropy": "the peak's amplitude varies little with azimuth",
+    "artefacts": "machines change the curve little",
+    "plausibility": "the vertical dips against both horizontals; with no peak, H/V stays below 2",
+    "robustness": "all 3 reliability criteria pass; `waived` with no peak",
+    "duration": "the recording is long enough (s)",
+    "drift": "no ramp covers much of the band; a B that fails is a C",
+    "disturbance": "machines distort the curve at few frequencies; a B that fails is a C",
+}
+# Why a window is left out, by the code that arrays hold.
+REJECTIONS = ("", "analyst", "clipping", "sta_lta", "shape", "wind", "cox")
+
+
 def _criteria(prefix: str, meanings: dict[str, str]) -> list[Column]:
     columns = []
     for name, meaning in meanings.items():
@@ -63,6 +77,33 @@ SITES = [
     Column("depth_extrapolated", bool, "f0 is outside the range that the relation was fitted on"),
     Column("weight", float, "its share of the area with a resonance; the weights sum to 1", 9),
     Column("mapped", bool, "whether it went into the maps"),
+    Column("class_type", int, "1 with a clear peak, 2 without"),
+    Column("f0_by", str, "`automatic` or `analyst`"),
+    Column("class_by", str, "`automatic` or `analyst`"),
+    Column("f0_automatic_hz", float, "the program's f0, also where the analyst chose another"),
+    Column("review_rank", int, "its place in the review list"),
+    Column("t0_s", float, "the period, 1/f0"),
+    Column("period_class", str, "I (T0 < 0.2 s), II (to 0.4 s), III (to 0.6 s) or IV"),
+    Column("kg", float, "Nakamura's index A0²/f0, which depends on `horizontal`"),
+    Column("horizontal", str, "how the horizontals were combined"),
+    Column("n_peaks", int, "how many credible peaks the curve has"),
+    Column("tallest_peak_hz", float, "the tallest of them"),
+    Column("earthquake_peak_hz", float, "from that, the tallest peak of earthquake H/V"),
+    Column("peak_width_octaves", float, "the width of the peak at f0, at half power"),
+    Column("broad_peak", bool, "it is over an octave wide"),
+    Column("plateau_peak", bool, "it stays within 10 % of its top for over half an octave"),
+    Column("velocity_inversion", bool, "H/V stays below 0.8 for two octaves or more"),
+    Column("ramp_below_hz", float, "up to where wind or tilt lifts the curve"),
+    Column("machine_lines_hz", str, "the frequencies of machines, joined by `;`"),
+    Column("polarisation_deg", float, "the azimuth of the highest H/V at f0, from 0 to 180"),
+    Column("polarisation_strength", float, "(highest - lowest) / highest, over the azimuths"),
+    Column("likely_2d_3d", bool, "the peak's height or frequency depends on azimuth"),
+    Column("azimuthal_f0_hz", float, "the peak of the mean curve over all azimuths"),
+    Column("azimuthal_a0", float, "H/V at it"),
+    Column("azimuthal_f0_windows_hz", float, "the median of the windows' peaks over all azimuths"),
+    Column("azimuthal_f0_sigma_ln", float, "their deviation"),
+    Column("neighbours_f0_hz", float, "the median f0 of the six nearest mapped sites"),
+    Column("disagrees_with_neighbours", bool, "it stands apart from them; it is still mapped"),
     Column("source", str, "`recording`, `curve` or `pick`"),
     Column("warnings", str, "what was assumed, lost or doubted in reading it"),
     Column("zone", str, "as in the station table"),
@@ -72,6 +113,7 @@ SITES = [
     Column("sampling_rate_hz", float, "of the recording"),
     Column("window_s", float, "length of its windows"),
     *_criteria("sesame_", SESAME_CRITERIA),
+    *_criteria("", CLASS_CRITERIA),
 ]
 
 PEAKS = [
@@ -79,6 +121,26 @@ PEAKS = [
     Column("frequency_hz", float, "of the peak of the mean curve"),
     Column("amplitude", float, "H/V at it"),
     Column("clear", bool, "whether it meets the criteria for a clear peak"),
+    Column("industrial", bool, "whether it is a machine's line; empty if that was not tested"),
+    Column("is_f0", bool, "whether it is the station's f0"),
+    Column("credible", bool, "whether it could be f0"),
+    Column("doubt", str, "why not"),
+    Column("prominence", float, "the smaller factor by which the curve falls on its two sides"),
+    Column("width_octaves", float, "its width at half power"),
+    Column("windows_hz", float, "the lognormal median of the windows' own peaks around it"),
+    Column("sigma_ln", float, "their deviation"),
+    Column("damping", float, "a line's damping ratio, by random decrement"),
+    Column("sharpness", float, "a line's height over the unsmoothed spectrum around it"),
+    Column("components", int, "on how many components a line stands out"),
+    Column("sesame_reliable", int, "how many of the 3 criteria for a reliable curve pass"),
+    Column("sesame_clear", int, "how many of the 6 criteria for a clear peak pass"),
+    *(Column(f"sesame_{name}", str, "the verdict, as in sites.csv") for name in SESAME_CRITERIA),
+]
+
+REVIEW = [
+    Column("review_rank", int, "1 is the worst"),
+    *(column for column in SITES if column.name in ("station", "status", "f0_hz", "class")),
+    Column("review_reason", str, "what is amiss"),
 ]
 
 

@@ -55,16 +55,48 @@ class Section(BaseModel):
 class Smoothing(Section):
     """Smoothing of the amplitude spectra."""
 
-    window: Literal["konno_ohmachi"] = Field("konno_ohmachi", description="Its shape.")
-    bandwidth: float = Field(40, ge=5, le=1000, description="Konno-Ohmachi's b: more is narrower.")
+    window: Literal["konno_ohmachi", "parzen", "triangular", "rectangular", "hann", "binomial"] = (
+        Field("konno_ohmachi", description="Its shape.")
+    )
+    bandwidth: float = Field(
+        40,
+        gt=0,
+        le=1000,
+        description="Konno-Ohmachi's b, of which more is narrower. For the other windows, which "
+        "have no default: Parzen's bandwidth or the whole width, in Hz.",
+    )
+    relative: bool = Field(
+        False, description="Take that width as a share of each frequency (0.3 is 30 %), not in Hz."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.window == "konno_ohmachi":
+            if self.bandwidth < 5:
+                raise ValueError("Konno-Ohmachi's bandwidth is b, from 5 up; 40 is usual.")
+        elif self.bandwidth > (1.5 if self.relative else 10):
+            raise ValueError(
+                f"give {self.window} a `bandwidth` in Hz, such as 0.3, or as a share of the "
+                "frequency with `relative: true`."
+            )
+        return self
 
 
 class CurveSettings(Section):
     """How recordings become curves. A change here reads every recording again."""
 
+    method: Literal["fourier", "response_spectrum", "random_vibration"] = Field(
+        "fourier",
+        description="Smoothed Fourier spectra, or response spectra by direct integration or by "
+        "random-vibration theory.",
+    )
     window_s: float = Field(60, ge=0.5, le=7200, description="Length of a window.")
+    overlap: float = Field(0, ge=0, le=0.9, description="Share of a window that the next repeats.")
     taper: float = Field(
         0.1, ge=0, le=1, description="Share of a window under the Tukey taper, both ends together."
+    )
+    bandpass_hz: tuple[float | None, float | None] | None = Field(
+        None, description="Corners [low, high] of a zero-phase Butterworth filter; one may be null."
     )
     fft_samples: int | None = Field(
         None,
@@ -75,32 +107,83 @@ class CurveSettings(Section):
     )
     smoothing: Smoothing = Field(default_factory=Smoothing)
     horizontal: Literal[
-        "geometric_mean", "arithmetic_mean", "quadratic_mean", "vector_sum", "maximum"
+        "geometric_mean",
+        "arithmetic_mean",
+        "quadratic_mean",
+        "vector_sum",
+        "maximum",
+        "north",
+        "east",
+        "azimuth",
+        "rotd",
     ] = Field("geometric_mean", description="How the two horizontals become one.")
+    horizontal_azimuth_deg: float = Field(
+        0, ge=-360, le=360, description="For `horizontal: azimuth`, clockwise from north."
+    )
+    rotd_percentile: float = Field(
+        50, ge=0, le=100, description="For `horizontal: rotd`, the percentile over azimuths."
+    )
+    average: Literal["window_ratios", "power_ratio"] = Field(
+        "window_ratios",
+        description="The lognormal mean of the windows' ratios, or the root of the ratio of their "
+        "mean powers (the diffuse field's, with `horizontal: vector_sum`).",
+    )
+    oscillator_damping: float = Field(
+        0.05, gt=0, le=0.5, description="Of response spectra, as a ratio: 0.05 is 5 %."
+    )
     fmin_hz: float = Field(0.2, gt=0, description="Lowest frequency of the curves.")
     fmax_hz: float = Field(20, gt=0, description="Highest frequency of the curves.")
     n_frequencies: int = Field(
         256, ge=16, le=8192, description="Points of a curve, evenly spaced in log frequency."
     )
     azimuth_step_deg: float | None = Field(
-        15, ge=1, le=90, description="Step of the azimuthal analysis; null leaves it out."
+        15, ge=1, le=60, description="Step of the azimuthal analysis; null leaves it out."
+    )
+    machine_damping: float | None = Field(
+        0.007,
+        gt=0,
+        le=0.02,
+        description="A spectral line less damped than this ratio is a machine's; null seeks none.",
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _ordered(self.fmin_hz, self.fmax_hz)
+        low_hz, high_hz = self.bandpass_hz or (None, None)
+        if not 0 <= (low_hz or 0) < (math.inf if high_hz is None else high_hz):
+            raise ValueError("write bandpass_hz as [low, high], both positive.")
+        if self.method == "response_spectrum" and self.horizontal == "rotd":
+            raise ValueError("`horizontal: rotd` needs `method: fourier` or `random_vibration`.")
         return self
 
 
 class RejectionSettings(Section):
-    """Which windows are left out of the mean curve."""
+    """Which windows are left out of the mean curve. A row's `reject_spans` always apply."""
 
-    methods: Annotated[tuple[Literal["cox"], ...], BeforeValidator(_listed)] = Field(
-        ("cox",), description="The tests to apply; [] keeps every window."
+    methods: Annotated[
+        tuple[Literal["clipping", "sta_lta", "shape", "wind", "cox"], ...], BeforeValidator(_listed)
+    ] = Field(
+        ("clipping", "wind", "cox"),
+        description="The tests to apply, always in this order; [] keeps every window.",
     )
     cox_n: float = Field(
         2, ge=1, description="Deviations of ln f0 within which Cox keeps a window."
     )
+    sta_s: float = Field(1, ge=0.25, description="Length of the short-term average.")
+    lta_s: float = Field(30, gt=0, description="Length of the long-term average.")
+    sta_lta_min: float = Field(0.1, ge=0, lt=1, description="Lowest ratio in a kept window.")
+    sta_lta_max: float = Field(3.5, gt=1, description="Highest ratio in a kept window.")
+    shape_n: float = Field(
+        2.5,
+        gt=1,
+        description="Reach of the main cluster of shapes, in its members' median distance.",
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.sta_s >= self.lta_s:
+            raise ValueError("sta_s must be below lta_s.")
+        return self
 
 
 class PeakSettings(Section):
@@ -109,11 +192,47 @@ class PeakSettings(Section):
     fmin_hz: float | None = Field(None, ge=0, description="Lowest frequency at which to look.")
     fmax_hz: float | None = Field(None, gt=0, description="Highest frequency at which to look.")
     criteria: Literal["sesame", "wang"] = Field("sesame", description="What makes a peak clear.")
+    min_amplitude: float | None = Field(
+        None, ge=1, description="The least H/V of a credible peak; null is 2, or 1.6 for `wang`."
+    )
+    min_prominence: float = Field(
+        1.5, ge=1, description="The factor by which the curve must fall on both sides of it."
+    )
+    emr_table: str | None = Field(
+        None, description="Earthquake-to-microtremor ratios, for Kawase's correction of the curves."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _ordered(self.fmin_hz, self.fmax_hz)
         return self
+
+
+class ClassSettings(Section):
+    """Thresholds of the classes. The criteria are published; these numbers are our reading."""
+
+    min_stationary_share: float = Field(
+        0.3, ge=0, le=1, description="Share of the windows that must have the curve's shape."
+    )
+    max_azimuth_variation: float = Field(
+        0.3, ge=0, le=1, description="How far the peak may vary with azimuth, of its maximum."
+    )
+    max_machine_distortion: float = Field(
+        0.15, ge=0, description="By how much machines may change the curve (0.15 is 15 %)."
+    )
+    min_eye_opening: float = Field(
+        1.5, ge=1, description="Factor by which the vertical must dip against each horizontal."
+    )
+    min_duration_s: float = Field(900, ge=0, description="Length of the recording.")
+    max_drift_share: float = Field(
+        0.5, gt=0, le=1, description="A curve that ramps down over more of the band drifts."
+    )
+    max_machine_lines: int = Field(
+        2, ge=0, description="A curve changed by half at more frequencies is disturbed."
+    )
+    neighbour_factor: float = Field(
+        1.5, gt=1, description="How far f0 may lie outside its neighbours' range, at the least."
+    )
 
 
 class Relation(Section):
@@ -212,6 +331,7 @@ class Settings(Section):
     curves: CurveSettings = Field(default_factory=CurveSettings)
     rejection: RejectionSettings = Field(default_factory=RejectionSettings)
     peaks: PeakSettings = Field(default_factory=PeakSettings)
+    classes: ClassSettings = Field(default_factory=ClassSettings)
     depth: DepthSettings = Field(default_factory=DepthSettings)
     maps: MapSettings = Field(default_factory=MapSettings)
     batch_size: int | None = Field(

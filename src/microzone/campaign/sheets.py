@@ -41,6 +41,8 @@ def read_sheets(path: Path, label: str, encoding: str | None) -> list[Sheet]:
         text, assumed = decode(content, encoding)
         if text.lstrip().startswith("{"):
             sheets = _layers(text.encode(), label)
+        elif re.match(r"\s*<(\?xml|kml|gpx)", text):
+            sheets = _layers(path, label)
         else:
             sheets = _delimited(text, assumed, label)
     for sheet in sheets:
@@ -120,13 +122,14 @@ def _unzipped(path: Path, content: bytes, label: str) -> list[Sheet]:
             warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = []
-            for page in book.worksheets:
+            pages = [page for page in book.worksheets if page.sheet_state == "visible"]
+            for page in pages:
                 page.reset_dimensions()  # some writers state a wrong size
                 rows = enumerate(islice(page.iter_rows(), limits.TABLE_ROWS + 1), start=1)
                 cells = [(number, [_cell_text(cell) for cell in row]) for number, row in rows]
-                several = len(book.worksheets) > 1
-                note = f"{label}: read from the sheet `{page.title}`." if several else None
-                sheets.append(Sheet(cells, note=note))
+                rest = ", ".join(f"`{other.title}`" for other in pages if other is not page)
+                note = f"{label}: only the sheet `{page.title}` is read, and not {rest}."
+                sheets.append(Sheet(cells, note=note if rest else None))
             return sheets
     except Exception as error:  # openpyxl raises many types on damaged files
         raise InputError(

@@ -18,6 +18,12 @@ def as_text(cell: str) -> str:
     return "'" + cell if runs and not _NUMBER.fullmatch(cell) else cell
 
 
+def quoted(cell: str) -> str:
+    """Return text as one cell of a CSV line."""
+    cell = as_text(cell)
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'[",\r\n]', cell) else cell
+
+
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
     """Write rows as UTF-8 CSV. A missing value is an empty cell."""
     text = io.StringIO()

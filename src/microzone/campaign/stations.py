@@ -34,7 +34,7 @@ COLUMNS: Synonyms = {
     "f0_sigma_ln": (),
     "a0": (),
     "class": (),
-    "elevation_m": ("elev", "altitude", "alt", "z"),
+    "elevation_m": ("elevation", "elev", "altitude", "alt", "z"),
     "azimuth_deg": (),
     "components": (),
     "start": (),
@@ -53,14 +53,16 @@ _RANGES = {
     "f0_hz": (0.001, 1000.0),
     "f0_sigma_ln": (0.0, 5.0),
     "a0": (0.0, 1e4),
-    "elevation_m": (-11_000.0, 9_000.0),
+    "elevation_m": (-40_000.0, 9_000.0),
     "azimuth_deg": (-360.0, 360.0),
     "window_s": (0.5, 7200.0),
     "fmin_hz": (0.0, 1e4),
     "fmax_hz": (0.001, 1e4),
     "sampling_rate_hz": (0.1, 1e6),
 }
+_NO_ELEVATION = (-999, -9999, -32767, -32768)  # what DEMs write for no data
 _SAME_PLACE_M = 25.0
+_SMALLEST_SURVEY_M = 15.0
 
 
 @dataclass
@@ -167,10 +169,25 @@ def _read(root: Path, settings: Settings, problems: Problems) -> Table:
             path, settings.stations, synonyms, problems, settings.columns, settings.encoding
         )
 
-    table = read(COLUMNS, problems)
+    synonyms = COLUMNS
+    table = read(synonyms, problems)
     # Beside picks, a column of file names is only a record of where they came from.
     if not {"recording", "curve", "f0_hz"} & set(table.columns):
-        table = read({**COLUMNS, "recording": _FILE_SYNONYMS}, Problems())
+        synonyms = {**COLUMNS, "recording": _FILE_SYNONYMS}
+        table = read(synonyms, Problems())
+    classes = {row.text("class").upper() for row in table.rows if row.has("class")}
+    if classes & set("DEF") and "class" not in table.mapped:
+        problems.notes.append(
+            f"{table.label}: `{table.columns['class']}` goes past C, so it is taken for a soil "
+            "class and not for the quality of the curves."
+        )
+        table = read({name: own for name, own in synonyms.items() if name != "class"}, Problems())
+    for name in table.header if "recording" in table.columns else []:
+        if match := re.fullmatch(r"(?i)(start|end)[\W_]*time\W*", name):
+            problems.notes.append(
+                f"{table.label}: `{name}` is not used. To cut the recordings by it, rename it "
+                f"`{match[1].lower()}`, with times on the files' own clock."
+            )
     table.require("the station's name", "columns", ("station",))
     if not table.has_points:
         table.require("the position", "columns", ("lon", "lat"), ("x", "y"))
@@ -184,6 +201,8 @@ def _read_cells(station: Station, row: Row) -> None:
     for column, (low, high) in _RANGES.items():
         if (value := row.value(column, low, high)) is not None:
             station.values[column] = value
+    if station.values.get("elevation_m") in _NO_ELEVATION:
+        del station.values["elevation_m"]
     if station.values.get("fmin_hz", 0) >= station.values.get("fmax_hz", math.inf):
         raise InputError("fmin_hz is not below fmax_hz. Exchange them.")
     station.zone = row.text("zone") or None
@@ -229,7 +248,10 @@ def _read_hints(station: Station, row: Row, root: Path, settings: Settings) -> N
         station.reject_spans = [_span(part) for part in row.text("reject_spans").split(";") if part]
     station.needs_response = row.has("response")
     if response := (row.text("response") if row.has("response") else settings.response):
-        station.response = shown(find_files(root, response)[0], root)
+        files = find_files(root, response)
+        if len(files) > 1:
+            raise InputError(f"`response` names {len(files)} files. Name the one for this station.")
+        station.response = shown(files[0], root)
 
 
 def _span(text: str) -> list[tuple[str, float]]:
@@ -280,6 +302,14 @@ def _place_on_map(
             points[at] = station.x, station.y = positions.convert(place, map_crs)
         except InputError as error:
             station.failure = str(error)
+    different = set(points.values())
+    if len(different) > 2 and all(
+        math.dist(next(iter(points.values())), p) < _SMALLEST_SURVEY_M for p in different
+    ):
+        problems.rows.append(
+            f"{table.label}: all stations lie within {_SMALLEST_SURVEY_M:g} m of each other. "
+            "Check that x,y are metres, written with no thousands mark."
+        )
     if survey := positions.Survey.of(list(points.values())):
         strays = {list(points)[index] for index in survey.strays(list(points.values()))}
         for at, place in places.items():

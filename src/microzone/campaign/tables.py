@@ -29,8 +29,15 @@ NAME_SYNONYMS = (
 # A comment (but #12 is a name), or the sums under a spreadsheet.
 _NO_DATA = re.compile(r"#(?!\d+\w*$)|(?i:total|sum|mean|average):?$")
 _HEADER_SEARCH_ROWS = 500
-_DEGREES = ("deg", "degrees", "dd", "dms", "wgs84", "")
-_UNITS = {"lon": _DEGREES, "lat": _DEGREES, "x": ("m", *_DEGREES), "y": ("m", *_DEGREES)}
+_DEGREES = ("deg", "degrees", "decimal", "decimaldegrees", "dd", "dms", "wgs84")
+_UNITS = {
+    "lon": (*_DEGREES, "e", "w", "dege"),
+    "lat": (*_DEGREES, "n", "s", "degn"),
+    "start": ("utc", "timeutc"),
+    "end": ("utc", "timeutc"),
+    "x": ("m", *_DEGREES),
+    "y": ("m", *_DEGREES),
+}
 
 
 @dataclass(frozen=True)
@@ -148,11 +155,31 @@ def read_table(
                 sheet.points[number - 1] if sheet.points else None,
             )
         )
+    _add_hemispheres(rows, {ours: header[at] for ours, at in places.items()})
     columns = {ours: header[place] for ours, place in places.items()}
     names = [name for name in header if name]
     return Table(
         label, columns, names, rows, frozenset(mapping), bool(sheet.points), sheet.layer_crs
     )
+
+
+def _add_hemispheres(rows: list[Row], columns: dict[str, str]) -> None:
+    """Put a hemisphere that stands in the header, or in a column of its own, into each cell."""
+    for ours, letters in (("lat", "NS"), ("lon", "EW")):
+        if ours not in columns or not rows:
+            continue
+        in_header = re.search(rf"[\W_]({letters[1]})\W*$", columns[ours])
+        pattern = rf"{letters}|{letters[::-1]}|.*hemi.*|{ours}.*(dir|ref|{letters}).*"
+        beside = [
+            name
+            for name in rows[0].others
+            if re.fullmatch(pattern, _plain(name), re.IGNORECASE)
+            and {row.others[name].upper() for row in rows} <= {*letters, ""}
+        ]
+        for row in rows:
+            letter = row.others[beside[0]] if beside else in_header[1] if in_header else ""
+            if row.has(ours) and not re.search(rf"(?i)[{letters}]", row.cells[ours]):
+                row.cells[ours] = f"{row.cells[ours]} {letter}".strip()
 
 
 def _unescaped(cell: str) -> str:
@@ -173,7 +200,7 @@ def _spellings(ours: str, synonyms: tuple[str, ...]) -> list[str]:
     stem, _, unit = ours.rpartition("_")
     units = _UNITS.get(ours, (unit,) if unit in ("m", "hz", "s", "deg") else ())
     stems = [_plain(stem)] if stem and units else []
-    names = [_plain(ours), *stems, *synonyms]
+    names = [_plain(ours), *synonyms, *stems]
     return list(dict.fromkeys(name + end for name in names for end in ("", *units)))
 
 

@@ -15,13 +15,14 @@ from microzone.campaign.spreadsheet import write_csv
 from microzone.errors import InputError, explain
 from microzone.recordings import grouping
 from microzone.recordings.read import CurveFileError, read_channels
+from microzone.recordings.timeline import show_time
 from microzone.steps.compute_curves import time_limit_s
 from microzone.steps.isolation import run_each
 
 _MOST_FILES = 500_000
 _FEWEST_ROWS = 2000  # a shorter file of numbers with no rate is some table, not a recording
 _COLUMNS = ["station", "lon", "lat", "elevation_m", "recording", "curve"]
-_COLUMNS += ["components", "sampling_rate_hz", "exclude", "note"]
+_COLUMNS += ["start", "end", "components", "sampling_rate_hz", "exclude", "note"]
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -113,6 +114,8 @@ def _row(group: grouping.Group, root: Path, defaults: Settings) -> Json:
         ),
         "elevation_m": group.elevation_m,
     }
+    if group.is_part and group.span_s:
+        row["start"], row["end"] = show_time(group.span_s[0]), show_time(group.span_s[1] + 0.999)
     if group.position:
         row["lon"], row["lat"] = group.position
     if group.rate_hz and group.duration_s < defaults.curves.window_s - 0.5:

@@ -46,8 +46,8 @@ def _nested(key: str, text: str) -> Json:
 
 
 def _lines(site: Json) -> list[str]:
-    lines = [f"{site['station']}: class {site['class']}. {site['reason'] or ''}"]
-    if site["f0_hz"]:
+    lines = [f"{site['station']}: class {site['class']}{site['class_type']}. {site['reason']}"]
+    if site["f0_hz"] and site["a0"]:
         lines.append(f"  f0 (peak of the mean curve)   {site['f0_hz']:.3g} Hz, A0 {site['a0']:.3g}")
     if site["f0_windows_hz"] and site["f0_sigma_ln"] is not None:
         lines.append(

@@ -27,6 +27,16 @@ class WindowCurves(_Storable):
     ln_north: Array
     ln_east: Array
     clipped: Array
+    envelope: Array  # (component, window, step), for STA/LTA
+    azimuth_deg: Array
+    ln_hv_by_azimuth: Array  # (azimuth, window, frequency)
+    sought_lines: bool
+    lines: list[Json]  # of machines; see quality.industrial.Line
+    # Where machines distort the curves, all the others are without them, and this is with them.
+    ln_hv_with_lines: Array | None
+    average: str
+    horizontal: str
+    method: str
     window_s: float
     duration_s: float
     sampling_rate_hz: float
@@ -62,7 +72,11 @@ class MeanCurve:
     hv_sigma_ln: Array | None = None
 
 
-def mean_curve(frequency_hz: Array, ln_hv: Array) -> MeanCurve:
-    """Average windows lognormally."""
+def mean_curve(frequency_hz: Array, ln_hv: Array, ln_vertical: Array | None = None) -> MeanCurve:
+    """Average windows lognormally or, given their verticals, as the ratio of mean powers."""
     sigma_ln = ln_hv.std(axis=0, ddof=1, dtype=float) if len(ln_hv) > 1 else None
-    return MeanCurve(frequency_hz, np.exp(ln_hv.mean(axis=0, dtype=float)), sigma_ln)
+    if ln_vertical is None:
+        return MeanCurve(frequency_hz, np.exp(ln_hv.mean(axis=0, dtype=float)), sigma_ln)
+    power = np.exp(2.0 * (ln_vertical - ln_vertical.max(axis=0)), dtype=float)
+    ratio = (power * np.exp(2.0 * ln_hv, dtype=float)).sum(axis=0) / power.sum(axis=0)
+    return MeanCurve(frequency_hz, np.sqrt(ratio), sigma_ln)

@@ -1,4 +1,4 @@
-"""Rejection of windows."""
+"""Tests that reject windows. Each takes the windows kept so far, and returns fewer."""
 
 import numpy as np
 
@@ -6,27 +6,108 @@ from microzone.aliases import Array
 from microzone.hvsr.peaks import Band, peak_frequencies
 
 _MOST_ITERATIONS = 50
+_MOST_SEEDS = 200
 
 
-def cox(frequency_hz: Array, ln_hv: Array, kept: Array, band: Band, n: float) -> Array:
-    """Return the windows that the frequency-domain rejection of Cox et al. (2020) keeps."""
-    ln_peaks = np.log(peak_frequencies(frequency_hz, ln_hv, band))
-    if np.count_nonzero(kept & ~np.isnan(ln_peaks)) < 3:
-        return kept
-    kept = kept & ~np.isnan(ln_peaks)
+def cox(
+    frequency_hz: Array, ln_hv: Array, kept: Array, band: Band, n: float
+) -> tuple[Array, Array]:
+    """Apply the frequency-domain rejection of Cox et al. (2020) to each set of windows.
 
-    def describe(kept: Array) -> tuple[float, float, float]:
-        mean, sigma = ln_peaks[kept].mean(), ln_peaks[kept].std(ddof=1)
-        curve_hz = peak_frequencies(frequency_hz, ln_hv[kept].mean(axis=0)[None], band)[0]
-        return mean, sigma, abs(np.exp(mean) - curve_hz)
+    ``ln_hv`` is (set, window, frequency), a set for each azimuth. Returns, as (set, window), the
+    windows that stay and the logarithm of each window's peak frequency.
+    """
+    # Only the band and its two neighbours matter.
+    part = slice(band[0] - 1, band[1] + 1)
+    frequency_hz, ln_hv = frequency_hz[part], ln_hv[..., part].astype(np.float32, copy=False)
+    band = 1, len(frequency_hz) - 1
+    rows = ln_hv.reshape(-1, len(frequency_hz))
+    ln_peaks = np.log(peak_frequencies(frequency_hz, rows, band)).reshape(ln_hv.shape[:2])
+    peaked = kept & ~np.isnan(ln_peaks)
+    active = (peaked.sum(axis=1) >= 3) & np.isfinite(n)
+    kept = np.where(active[:, None], peaked, kept)
+    known = np.nan_to_num(ln_peaks)
 
-    mean, sigma, distance_hz = describe(kept)
+    def describe() -> tuple[Array, Array, Array]:
+        count = np.maximum(kept.sum(axis=1), 2)
+        mean = (known * kept).sum(axis=1) / count
+        sigma = np.sqrt((((known - mean[:, None]) * kept) ** 2).sum(axis=1) / (count - 1))
+        curves = (kept[:, None].astype(np.float32) @ ln_hv)[:, 0] / count[:, None]
+        return mean, sigma, np.abs(np.exp(mean) - peak_frequencies(frequency_hz, curves, band))
+
+    mean, sigma, distance_hz = describe()
     for _ in range(_MOST_ITERATIONS):
-        inside = kept & (np.abs(ln_peaks - mean) <= n * sigma)
-        if not sigma > 0 or not distance_hz > 0 or not 2 <= inside.sum() < kept.sum():
+        inside = kept & (
+            np.abs(known - mean[:, None]) <= np.where(active, n, 0)[:, None] * sigma[:, None]
+        )
+        left = inside.sum(axis=1)
+        active &= (sigma > 1e-12) & (distance_hz > 0) & (left >= 2) & (left < kept.sum(axis=1))
+        if not active.any():
             break
-        kept, sigma_before, distance_before_hz = inside, sigma, distance_hz
-        mean, sigma, distance_hz = describe(kept)
-        if abs(distance_hz / distance_before_hz - 1) < 0.01 and abs(sigma - sigma_before) < 0.01:
+        kept = np.where(active[:, None], inside, kept)
+        sigma_before, before_hz = sigma, distance_hz
+        mean, sigma, distance_hz = describe()
+        settled = np.abs(distance_hz - before_hz) < 0.01 * before_hz
+        active &= ~(settled & (np.abs(sigma - sigma_before) < 0.01))
+    return kept, ln_peaks
+
+
+def sta_lta(
+    envelope: Array, window_s: float, sta_s: float, lta_s: float, low: float, high: float
+) -> Array:
+    """Mark the windows whose short-term average stays near the long-term one on every component.
+
+    The long-term average trails within the window, and starts as that of its first ``lta_s``.
+    """
+    steps = envelope.shape[-1]
+    short, long = (int(np.clip(round(s * steps / window_s), 1, steps)) for s in (sta_s, lta_s))
+    sums = np.cumsum(np.insert(envelope.astype(float), 0, 0, axis=-1), axis=-1)
+    ends = np.arange(short, steps + 1)
+    long_ends = np.maximum(ends, long)
+    sta = (sums[..., ends] - sums[..., ends - short]) / short
+    lta = (sums[..., long_ends] - sums[..., long_ends - long]) / long
+    return ((sta >= low * lta) & (sta <= high * lta)).all(axis=(0, 2))
+
+
+def calmest(frequency_hz: Array, ln_hv: Array, kept: Array, ramp_hz: float) -> Array:
+    """Keep the windows in which the ramp below a frequency is near its lowest: a third at least."""
+    if kept.sum() < 15:
+        return kept
+    levels = ln_hv[:, frequency_hz <= ramp_hz].mean(axis=1)
+    calm, third = np.quantile(levels[kept], [0.15, 1 / 3])
+    return kept & (levels <= max(calm + np.log(1.5), third))
+
+
+def coarse(frequency_hz: Array, ln_hv: Array) -> tuple[Array, Array]:
+    """Average curves over half-octave bands. Returns the bands' centres and the averages."""
+    _, starts, sizes = np.unique(
+        np.floor(2 * np.log2(frequency_hz / frequency_hz[0])), return_index=True, return_counts=True
+    )
+    return frequency_hz[starts + sizes // 2], np.add.reduceat(ln_hv, starts, axis=-1) / sizes
+
+
+def main_cluster(frequency_hz: Array, ln_hv: Array, kept: Array, reach: float) -> Array:
+    """Keep the largest group of windows whose curves have one shape. It needs no peak.
+
+    The group starts as the tightest third of the windows, and takes in every window within
+    ``reach`` times its members' median distance from their mean, until that changes no more.
+    """
+    if kept.sum() < 8:
+        return kept
+    centres_hz, shapes = coarse(frequency_hz, ln_hv[kept])
+    # Chance scatter falls with the root of frequency, down to a floor; even that out.
+    shapes = shapes / np.sqrt(0.3 + 1 / centres_hz)
+    seeds = shapes[:: -(-len(shapes) // _MOST_SEEDS)]
+    squares = (seeds**2).sum(axis=1)[:, None] + (shapes**2).sum(axis=1) - 2 * seeds @ shapes.T
+    third = np.sort(squares, axis=1)[:, len(shapes) // 3]
+    members = squares[third.argmin()] <= third.min()
+    for _ in range(_MOST_ITERATIONS):
+        distance = np.linalg.norm(shapes - shapes[members].mean(axis=0), axis=1)
+        own = np.sort(distance[members])
+        grown = distance <= reach * own[len(own) // 2] + 1e-6
+        if (grown == members).all():
             break
-    return kept
+        members = grown
+    result = np.zeros(len(kept), bool)
+    result[np.flatnonzero(kept)[members]] = True
+    return result

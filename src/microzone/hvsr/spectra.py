@@ -1,6 +1,7 @@
 """From a recording to the H/V curve of each window."""
 
-from collections.abc import Callable
+import dataclasses
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
@@ -8,68 +9,130 @@ from scipy import fft
 from microzone.aliases import Array
 from microzone.campaign.settings import CurveSettings
 from microzone.errors import InputError
-from microzone.hvsr import windows
+from microzone.hvsr import horizontals, response_spectra, windows
 from microzone.hvsr.curves import WindowCurves
-from microzone.hvsr.smoothing import smoother
+from microzone.hvsr.smoothing import Smoother, smoother
+from microzone.quality import industrial
 from microzone.recordings.model import Recording
 
-COMBINATIONS: dict[str, Callable[[Array, Array], Array]] = {
-    "geometric_mean": lambda north, east: np.sqrt(north * east),
-    "arithmetic_mean": lambda north, east: (north + east) / 2,
-    "quadratic_mean": lambda north, east: np.sqrt((north**2 + east**2) / 2),
-    "vector_sum": lambda north, east: np.sqrt(north**2 + east**2),
-    "maximum": np.maximum,
-}
 _FEWEST_FREQUENCIES = 8
 _WATER_LEVEL = 1e-8
 # No ground makes one component this much weaker than another over most of the band.
 _DEAD_RATIO = 30.0
 
 
+@dataclass(frozen=True)
+class _Spectra:
+    ln_smoothed: Array  # vertical, north, east and H, as (4, window, frequency)
+    ln_hv_by_azimuth: Array
+    envelope: Array
+    ln_raw: Array  # the mean over windows, unsmoothed, as (component, bin)
+
+
 def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves:
     """Combine the horizontal amplitudes, then smooth H and V, then divide, as Geopsy does."""
-    rate_hz = recording.sampling_rate_hz
-    notes = list(recording.notes)
+    rate_hz, notes = recording.sampling_rate_hz, list(recording.notes)
     length = windows.window_length(recording, settings.window_s)
     frequency_hz = output_frequencies(settings, rate_hz, length, notes)
-    smoothing = settings.smoothing
+    clipped = windows.clipped(recording, length, settings.overlap)
+    if clipped.any():
+        notes.append(f"The signal is clipped in {clipped.sum()} of {len(clipped)} windows.")
+    if settings.bandpass_hz:
+        recording = windows.band_passed(recording, *settings.bandpass_hz)
     padded = max(length, settings.fft_samples or 0)
-    smooth = smoother(smoothing.window, smoothing.bandwidth, padded, rate_hz, tuple(frequency_hz))
-    correction, gain = _correction(recording, np.arange(smooth.n_bins) * rate_hz / padded)
-    offsets_s, smoothed, clipped = [], [], []
-    for block in windows.blocks(recording, length, 0.0):
-        tapered = block.samples * windows.tukey(length, settings.taper)
-        spectra = fft.rfft(tapered, padded)[..., : smooth.n_bins]
-        if correction is not None:
-            spectra *= correction
-        spectra = _to_north(spectra, recording.azimuth_deg)
-        amplitudes = np.empty((4, *spectra.shape[1:]), np.float32)
-        np.abs(spectra, out=amplitudes[:3])
-        amplitudes[3] = COMBINATIONS[settings.horizontal](amplitudes[1], amplitudes[2])
-        smoothed.append(smooth(amplitudes))
-        offsets_s.append(block.offset_s)
-        clipped.append(block.clipped)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ln_spectra = np.log(np.concatenate(smoothed, axis=1))
-    _check_alive(ln_spectra)
-    ln_hv = ln_spectra[3] - ln_spectra[0]
-    if count := np.count_nonzero(np.concatenate(clipped)):
-        notes.append(f"The signal is clipped in {count} of {len(ln_hv)} windows.")
-    ln_spectra += np.float32(np.log(windows.unit_of(recording) / rate_hz / gain))
+    smooth = smoother(settings.smoothing, padded, rate_hz, tuple(frequency_hz.tolist()))
+    spectra = _spectra(recording, settings, length, frequency_hz, smooth)
+    _check_alive(spectra.ln_smoothed)
+    lines, with_lines = [], None
+    if settings.machine_damping:
+        raw = industrial.RawSpectra(
+            spectra.ln_raw, rate_hz / padded, length / rate_hz, len(clipped)
+        )
+        lines = industrial.find_lines(
+            recording, raw, smooth, frequency_hz, settings.machine_damping
+        )
+    if any(line.distorts for line in lines):
+        with_lines = spectra.ln_smoothed[3] - spectra.ln_smoothed[0]
+        recording = industrial.without_lines(recording, lines)
+        spectra = _spectra(recording, settings, length, frequency_hz, smooth)
+    ln_vertical, ln_north, ln_east, ln_horizontal = spectra.ln_smoothed
+    ln_unit = np.float32(np.log(windows.unit_of(recording) / rate_hz / _gain(recording)))
     return WindowCurves(
         frequency_hz=frequency_hz,
-        offset_s=np.concatenate(offsets_s),
-        ln_hv=ln_hv,
-        ln_vertical=ln_spectra[0],
-        ln_north=ln_spectra[1],
-        ln_east=ln_spectra[2],
-        clipped=np.concatenate(clipped),
+        offset_s=windows.offsets_s(recording, length, settings.overlap),
+        ln_hv=ln_horizontal - ln_vertical,
+        ln_vertical=ln_vertical + ln_unit,
+        ln_north=ln_north + ln_unit,
+        ln_east=ln_east + ln_unit,
+        clipped=clipped,
+        envelope=spectra.envelope,
+        azimuth_deg=horizontals.azimuths_deg(settings.azimuth_step_deg),
+        ln_hv_by_azimuth=spectra.ln_hv_by_azimuth,
+        sought_lines=settings.machine_damping is not None,
+        lines=[dataclasses.asdict(line) for line in lines],
+        ln_hv_with_lines=with_lines,
+        average=settings.average,
+        horizontal=settings.horizontal,
+        method=settings.method,
         window_s=length / rate_hz,
         duration_s=recording.duration_s,
         sampling_rate_hz=rate_hz,
         start_s=recording.start_s,
         notes=tuple(notes),
     )
+
+
+def _spectra(
+    recording: Recording,
+    settings: CurveSettings,
+    length: int,
+    frequency_hz: Array,
+    smooth: Smoother,
+) -> _Spectra:
+    rate_hz, padded = recording.sampling_rate_hz, max(length, settings.fft_samples or 0)
+    is_fourier = settings.method == "fourier"
+    bins_hz = fft.rfftfreq(padded, 1 / rate_hz)[: smooth.n_bins if is_fourier else None]
+    correction = _correction(recording, bins_hz)
+    azimuths_deg = horizontals.azimuths_deg(settings.azimuth_step_deg)
+    oscillators = response_spectra.Oscillators(
+        frequency_hz, settings.oscillator_damping, bins_hz, rate_hz, recording.is_acceleration
+    )
+
+    def average(amplitudes: Array) -> Array:
+        if not is_fourier:
+            return oscillators.random_vibration(amplitudes)
+        if settings.average == "power_ratio":
+            return np.sqrt(smooth(amplitudes**2))
+        return smooth(amplitudes)
+
+    smoothed, by_azimuth, envelopes = [], [], []
+    ln_raw = np.zeros((3, smooth.n_bins))
+    with np.errstate(all="ignore"):  # a spectrum that is not finite is refused afterwards
+        for samples in windows.blocks(recording, length, settings.overlap):
+            envelopes.append(windows.envelope(samples, rate_hz))
+            samples *= windows.tukey(length, settings.taper)
+            spectra = fft.rfft(samples, padded)[..., : len(bins_hz)]
+            if correction is not None:
+                spectra *= correction
+            spectra = _to_north(spectra, recording.azimuth_deg)
+            amplitudes = np.abs(spectra)
+            ln_raw += np.log(amplitudes[..., : smooth.n_bins] + 1e-30).sum(axis=1)
+            components = average(amplitudes)
+            if len(azimuths_deg):
+                by_azimuth.append(
+                    np.log(average(horizontals.along(spectra, azimuths_deg)) / components[0])
+                )
+            if settings.method == "response_spectrum":
+                smoothed.append(np.log(oscillators.integrated(spectra, padded, settings)))
+            else:
+                horizontal = horizontals.horizontal(spectra, amplitudes, settings, average)
+                smoothed.append(np.log([*components, horizontal]))
+        envelope = np.concatenate(envelopes, axis=1)
+        envelope = (envelope / envelope.mean(axis=2, keepdims=True)).astype(np.float16)
+    ln_smoothed = np.concatenate(smoothed, axis=1).astype(np.float32, copy=False)
+    empty = [np.empty((0, *ln_smoothed.shape[1:]))]
+    ln_by_azimuth = np.concatenate(by_azimuth or empty, axis=1).astype(np.float16)
+    return _Spectra(ln_smoothed, ln_by_azimuth, envelope, ln_raw / ln_smoothed.shape[1])
 
 
 def output_frequencies(
@@ -92,17 +155,20 @@ def output_frequencies(
     return frequency_hz
 
 
-def _correction(recording: Recording, bins_hz: Array) -> tuple[Array | None, float]:
+def _gain(recording: Recording) -> float:
+    return 1.0 if recording.response is None else float(np.abs(recording.response[1][0]).max())
+
+
+def _correction(recording: Recording, bins_hz: Array) -> Array | None:
     """Return what removes the instruments' responses from spectra, but for one common gain."""
     if recording.response is None:
-        return None, 1.0
+        return None
     frequency_hz, response = recording.response
-    gain = float(np.abs(response[0]).max())
-    ln_response = np.log(np.maximum(np.abs(response) / gain, _WATER_LEVEL))
+    ln_response = np.log(np.maximum(np.abs(response) / _gain(recording), _WATER_LEVEL))
     ln_response = ln_response + 1j * np.unwrap(np.angle(response))
     ln_bins = np.log(np.maximum(bins_hz, frequency_hz[0]))
     rows = [np.interp(ln_bins, np.log(frequency_hz), row) for row in ln_response]
-    return np.exp(-np.array(rows))[:, None].astype(np.complex64), gain
+    return np.exp(-np.array(rows))[:, None].astype(np.complex64)
 
 
 def _to_north(spectra: Array, azimuth_deg: float) -> Array:

@@ -2,26 +2,18 @@
 
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from microzone.aliases import Array
 from microzone.errors import InputError
-from microzone.recordings.model import Recording
+from microzone.recordings.model import Recording, Segment
 
 _BLOCK_SAMPLES = 2**19  # of one component; bounds the memory that a long recording takes
 _FEWEST_SAMPLES = 16
-
-
-@dataclass(frozen=True)
-class Block:
-    """Consecutive windows. Samples are (component, window, time), in units of `unit_of`."""
-
-    offset_s: Array
-    samples: Array
-    clipped: Array  # for each window, whether any component sits at its limit
+ENVELOPE_STEP_S = 0.25
 
 
 def window_length(recording: Recording, window_s: float) -> int:
@@ -49,34 +41,91 @@ def unit_of(recording: Recording) -> float:
     return float(np.abs(head - head[0]).mean() or 1.0) * abs(recording.scales[0])
 
 
-def blocks(recording: Recording, length: int, overlap: float) -> Iterator[Block]:
-    """Yield every whole window that spans no gap."""
-    step = max(1, round(length * (1 - overlap)))
+def _views(samples: Array, length: int, overlap: float) -> Array:
+    """Return every whole window of an unbroken run, without copying."""
+    if len(samples) < length:
+        return np.empty((0, length), samples.dtype)
+    return sliding_window_view(samples, length)[:: max(1, round(length * (1 - overlap)))]
+
+
+def offsets_s(recording: Recording, length: int, overlap: float) -> Array:
+    """Return when each window starts, from the start of the recording."""
+    step_s = max(1, round(length * (1 - overlap))) / recording.sampling_rate_hz
+    return np.concatenate(
+        [
+            segment.offset_s + step_s * np.arange(len(_views(segment.vertical, length, overlap)))
+            for segment in recording.segments
+        ]
+    )
+
+
+def blocks(recording: Recording, length: int, overlap: float) -> Iterator[Array]:
+    """Yield detrended windows as (component, window, time), in units of `unit_of`."""
     unit = unit_of(recording)
-    rails = [_rails([s.components[c] for s in recording.segments]) for c in range(3)]
-    ramp = np.linspace(-1, 1, length)
-    trends = np.stack([np.ones(length) / np.sqrt(length), ramp / np.linalg.norm(ramp)])
-    trends = trends.astype(np.float32)
+    trends = _trends(length)
+    each = max(1, _BLOCK_SAMPLES // length)
     for segment in recording.segments:
-        if len(segment.vertical) < length:
-            continue
-        views = [sliding_window_view(part, length)[::step] for part in segment.components]
-        each = max(1, _BLOCK_SAMPLES // length)
+        views = [_views(part, length, overlap) for part in segment.components]
         for first in range(0, len(views[0]), each):
-            count = min(each, len(views[0]) - first)
-            samples = np.empty((3, count, length), np.float32)
-            clipped = np.zeros(count, bool)
-            for component, view in enumerate(views):
-                raw = view[first : first + count]
+            samples = np.empty((3, min(each, len(views[0]) - first), length), np.float32)
+            for view, scale, out in zip(views, recording.scales, samples, strict=True):
+                raw = view[first : first + each]
                 # A large offset goes first, in full precision, or it would eat the mantissa.
                 exact = np.float64 if raw.dtype.itemsize < 4 or raw.dtype.kind == "u" else None
-                np.subtract(raw, raw[:, :1], out=samples[component], dtype=exact, casting="unsafe")
-                samples[component] *= recording.scales[component] / unit
-                samples[component] -= (samples[component] @ trends.T) @ trends
-                for rail in rails[component]:
-                    clipped |= (raw == rail).any(axis=1)
-            starts = (first + np.arange(count)) * step
-            yield Block(segment.offset_s + starts / recording.sampling_rate_hz, samples, clipped)
+                np.subtract(raw, raw[:, :1], out=out, dtype=exact, casting="unsafe")
+                out *= scale / unit
+                out -= (out @ trends.T) @ trends
+            yield samples
+
+
+@functools.lru_cache(maxsize=8)
+def _trends(length: int) -> Array:
+    ramp = np.linspace(-1, 1, length)
+    return np.array([np.ones(length) / np.sqrt(length), ramp / np.linalg.norm(ramp)], np.float32)
+
+
+def envelope(samples: Array, rate_hz: float) -> Array:
+    """Return the mean absolute amplitude in steps of about a quarter of a second."""
+    step = min(max(1, round(ENVELOPE_STEP_S * rate_hz)), samples.shape[-1])
+    whole = np.abs(samples[..., : samples.shape[-1] // step * step])
+    means = whole.reshape(-1, step) @ np.full(step, 1 / step, np.float32)
+    return means.reshape(*samples.shape[:-1], -1)
+
+
+def clipped(recording: Recording, length: int, overlap: float) -> Array:
+    """Mark the windows in which any component sits at its limit."""
+    marks = np.zeros(len(offsets_s(recording, length, overlap)), bool)
+    for component in range(3):
+        parts = [segment.components[component] for segment in recording.segments]
+        for rail in _rails(parts):
+            marks |= np.concatenate([_views(p == rail, length, overlap).any(axis=1) for p in parts])
+    return marks
+
+
+def band_passed(recording: Recording, low_hz: float | None, high_hz: float | None) -> Recording:
+    """Filter each segment forwards and backwards with a fourth-order Butterworth filter."""
+    from scipy import signal
+
+    rate_hz = recording.sampling_rate_hz
+    if (low_hz or 0) >= rate_hz / 2:
+        raise InputError(f"`curves.bandpass_hz` passes nothing at {rate_hz:g} Hz. Lower it.")
+    corners = {"highpass": low_hz, "lowpass": high_hz}
+    stages = [
+        signal.butter(4, corner_hz, kind, fs=rate_hz, output="sos")
+        for kind, corner_hz in corners.items()
+        if corner_hz and corner_hz < rate_hz / 2
+    ]
+    if not stages:
+        return recording
+
+    def filtered(samples: Array) -> Array:
+        padding = min(len(samples) - 1, round(3 * rate_hz / (low_hz or high_hz or 1)))
+        return signal.sosfiltfilt(
+            np.vstack(stages), samples - samples.mean(dtype=float), padlen=padding
+        )
+
+    segments = [Segment(s.offset_s, *map(filtered, s.components)) for s in recording.segments]
+    return replace(recording, segments=tuple(segments))
 
 
 def _rails(parts: list[Array]) -> list[float]:

@@ -23,6 +23,7 @@ class Criterion:
     value: float | None = None
     threshold: float | None = None
     passed: bool | None = None
+    waived: bool = False
 
     @classmethod
     def above(cls, value: float | None, threshold: float) -> "Criterion":
@@ -41,6 +42,8 @@ class Criterion:
     @property
     def verdict(self) -> str:
         """The word that result tables show."""
+        if self.waived:
+            return "waived"
         return {True: "pass", False: "fail", None: "not_assessed"}[self.passed]
 
 

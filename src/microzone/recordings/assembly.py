@@ -55,6 +55,9 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[str]) -> tuple[R
         trio[0][0].is_acceleration,
         position=next((c.position for part in trio for c in part if c.position), None),
     )
+    if max(map(abs, scales)) > 1.2 * min(map(abs, scales)):
+        factors = ", ".join(map("{} {:.4g}".format, _NAMES, scales))
+        notes.append(f"The samples are multiplied by the files' own factors: {factors}.")
     longest_s = max(sum(len(run.samples) for run in parts) for parts in runs) / rate_hz
     if len(segments) > 1 and has_clock:
         span_s = segments[-1].offset_s + len(segments[-1].vertical) / rate_hz
@@ -73,7 +76,7 @@ def with_rates(channels: list[Channel], hints: Hints, notes: list[str]) -> list[
     if hints.sampling_rate_hz is None:
         if not stated and channels:
             raise InputError(
-                f"{channels[0].file} states no sampling rate and has no time column. "
+                f"{channels[0].file} states no sampling rate, and has no readable time column. "
                 "Give the rate in `sampling_rate_hz`."
             )
         unrated = list(dict.fromkeys(c.file for c in channels if c.rate_hz is None))
@@ -141,6 +144,8 @@ def _span(
     last_s = max((channel.start_s or 0.0) + channel.duration_s for channel in channels)
     start_s = timeline.time_of(hints.start, first_s, has_clock, last_s) if hints.start else first_s
     end_s = timeline.time_of(hints.end, first_s, has_clock, last_s) if hints.end else last_s
+    if hints.start and hints.end and hints.start[0] == hints.end[0] != "clock" and end_s <= start_s:
+        raise InputError("`end` is not after `start`. Exchange or correct them.")
     covers = f"{timeline.show_time(first_s)} to {timeline.show_time(last_s)}"
     covers = f"the recording covers {covers if has_clock else f'{last_s:.0f} s'}"
     shared_s = min(end_s, last_s) - max(start_s, first_s)

@@ -17,6 +17,7 @@ _RATE_KEYS = re.compile(r"(sampl(e|ing)(rate|freq|frequency)|fs|sps|rate)(hz|sps
 _INTERVAL_KEYS = re.compile(r"(dt|delta|sampl(e|ing)(interval|period))s?")
 _EPOCH_S = 3e8  # later than 1979: a larger time is a date, not seconds into the recording
 _MOST_COLUMNS = 64
+_STAMP_PARTS = re.compile(r"(?:(.{8,10})[ T,;\t])?(\d\d:\d\d:\d\d(?:[.,]\d+)?)(?:Z|[+-].*)?")
 
 
 def read(numbers: Numbers, notes: list[str]) -> list[Channel]:
@@ -57,11 +58,12 @@ def read(numbers: Numbers, notes: list[str]) -> list[Channel]:
 
 def _stated_rate_hz(numbers: Numbers) -> float | None:
     for key, text in numbers.fields().items():
-        value = leading_number(text) or 0
+        value = leading_number(re.sub(r"^([1-9]\d?),(000)\b", r"\1\2", text)) or 0
         if value > 0 and _RATE_KEYS.fullmatch(key):
             return value * (1000 if re.search(r"(?i)\d\s*khz", text) else 1)
         if value > 0 and _INTERVAL_KEYS.fullmatch(key):
-            return (1000 if re.search(r"\d\s*ms", text) else 1) / value
+            prefix = re.search(r"\d\s*(m(?=s|illi)|[uµμ]|micro)", text)
+            return (1 if not prefix else 1e3 if prefix[1] == "m" else 1e6) / value
     return None
 
 
@@ -85,25 +87,30 @@ def _times_s(numbers: Numbers, names: list[str], data: list[int]) -> Array | Non
         is_seconds = not names[at] or _TIME_NAME.fullmatch(names[at])
         if is_seconds and not re.search(r"(?i)min|hour|day|\bh\b", names[at]):
             known = column[np.isfinite(column)]
-            if np.ptp(known) / len(known) < 0.5:
+            if 1e11 < known[0] < 1e13:  # milliseconds from 1970
+                return column / 1e3
+            if 1e-5 < np.ptp(known) / len(known) < 0.5:  # less would be a spreadsheet's days
                 return column
     return None
 
 
 def _parse_stamps(stamps: list[str]) -> Array:
-    has_date = len(stamps[0]) > 18 and stamps[0][4] in "-/"
-    text = "\n".join(stamps).replace("/", "-").replace("Z", "").replace("+00:00", "")
-    text = re.sub(r"(?m)^(.{10})[ ,;\t]", r"\1T", text) if has_date else text
-    lines = text.replace(",", ".").split("\n")
-    if any((len(line) > 18 and line[4] == "-") != has_date for line in lines):
-        raise InputError("only some of its times have a date. Export it again.")
+    # Only steps matter for the rate, so a date that could be read two ways is let go.
+    has_date = re.match(r"\d{4}[-/]", stamps[0]) is not None
+    parts = [_STAMP_PARTS.fullmatch(stamp) for stamp in stamps]
+    lines = [
+        f"{part[1] if has_date else '1970-01-01'}T{part[2]}".replace("/", "-").replace(",", ".")
+        for part in filter(None, parts)
+    ]
     try:
-        times = np.array(
-            lines if has_date else [f"1970-01-01T{t}" for t in lines], "datetime64[us]"
-        )
+        if len(lines) < len(stamps) or any(line[4:5] != "-" for line in lines):
+            raise ValueError("its times are not all written alike")
+        times = np.array(lines, "datetime64[us]")
     except ValueError as error:
-        raise InputError(f"its time column holds an impossible time ({error}).") from None
+        raise InputError(f"its time column cannot be read ({error}). Export it again.") from None
     times_s = times.astype(np.int64) / 1e6
+    if zone := re.search(r":\d\d.*([+-])(\d\d):?(\d\d)$", stamps[0]):
+        times_s -= float(f"{zone[1]}1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
     return times_s if has_date else np.unwrap(times_s, period=86_400)
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,12 +21,12 @@ _FEWEST_POINTS = 8
 _POINTS_A_DECADE = 128  # to which a finer curve on a linear axis is averaged
 _SIGNS = re.compile(
     r"GEOPSY output|\A# (hvsrpy|\{)|^[#\" ]*frequency_hz"
-    r"|^[#\" ]*(freq\w*|period)\b.{0,20}\b(h/?v|average|amp|mean|median)",
+    r"|^[#\" ]*(f|fr[eé][qck]\w*|period\w*)\b.{0,20}\b(h/?v|average|amp|mean|median)",
     re.IGNORECASE | re.MULTILINE,
 )
 _NAMES = {
-    "frequency": r"f|freq\w*|frecuencia\w*|frequenza\w*|f?hz",
-    "period": r"periods?|ts",
+    "frequency": r"f|fre[qck]\w*|f?hz",
+    "period": r"period\w*|t(s|sec)?",
     "hv": r"m?hv(sr)?(ratio|mean|average|avg|amplitude|curve|median)?|amp(litude)?|a|ratio"
     r"|(average|mean|median|avg)(hv|hvsr|curve)?(lognormal|normal)?",
     "sigma_ln": r"(hv)?(sigmaln|lnstd|stdln|logstd)|meancurvestdlognormal",
@@ -84,17 +85,24 @@ def _parse(text: str, notes: list[str]) -> ImportedCurve:
 
 def _plain(numbers: Numbers, notes: list[str]) -> ImportedCurve:
     values, names = numbers.values, numbers.names() or []
-    plain = [re.sub(r"[\W_]", "", name).lower() for name in names]
+    plain = [re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name)).lower() for name in names]
     found = {}
     for role, pattern in _NAMES.items():
         if matches := [at for at, name in enumerate(plain) if re.fullmatch(pattern, name)]:
             found[role] = values[:, matches[0]]
-    if {"azimuth", "time", "north", "z"} & set(plain) and "hv" not in found:
-        raise InputError(f"is not one H/V curve: its columns are {', '.join(names)}.")
+    has_axis = "frequency" in found or "period" in found
+    if names and not (has_axis and ("hv" in found or len(names) == 2)):
+        raise InputError(
+            f"cannot tell frequency and H/V among its columns ({', '.join(names[:12])}). "
+            "Name them `frequency_hz` and `hv`; a recording belongs in the `recording` column."
+        )
     if "frequency" not in found:
         found["frequency"] = 1 / found["period"] if "period" in found else values[:, 0]
     if "hv" not in found:
-        found["hv"] = values[:, 1]
+        is_second = bool(names) and re.fullmatch(
+            f"{_NAMES['frequency']}|{_NAMES['period']}", plain[1]
+        )
+        found["hv"] = values[:, 0 if is_second else 1]
         width = values.shape[1]
         if (
             width == 4

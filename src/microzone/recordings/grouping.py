@@ -9,8 +9,9 @@ from pathlib import Path
 
 from microzone.recordings.model import Channel
 from microzone.recordings.names import component_in_file_name, is_housekeeping
+from microzone.recordings.timeline import WHOLE_MEASUREMENT_S, sessions_of
 
-_PIECE_GAP_S = 20.0  # nobody carries a sensor to the next site in less
+_PIECE_GAP_S = 60.0  # nobody moves a sensor to the next site and levels it in less
 _SAME_SITE_DEG = 0.0005
 
 
@@ -26,7 +27,8 @@ class Group:
     duration_s: float
     position: tuple[float, float] | None = None
     elevation_m: float | None = None
-    shares_file: bool = False
+    shares_file: bool = False  # with other station codes
+    is_part: bool = False  # of a file that holds several visits
     name: str = field(default="")
 
     @property
@@ -51,7 +53,8 @@ def describe(path: Path, channels: list[Channel]) -> list[Group]:
         if not is_housekeeping(channel.name):
             by_code[channel.station].append(channel)
     groups = []
-    for code, own in by_code.items():
+    visits = [(code, visit) for code, own in by_code.items() for visit in _visits(own)]
+    for code, own in visits:
         timed = [(c.start_s, c.start_s + c.duration_s) for c in own if c.start_s is not None]
         span_s = (min(t[0] for t in timed), max(t[1] for t in timed)) if timed else None
         groups.append(
@@ -65,9 +68,17 @@ def describe(path: Path, channels: list[Channel]) -> list[Group]:
                 next((c.position for c in own if c.position), None),
                 next((c.elevation_m for c in own if c.elevation_m is not None), None),
                 shares_file=len(by_code) > 1,
+                is_part=len(visits) > len(by_code),
             )
         )
     return groups
+
+
+def _visits(channels: list[Channel]) -> list[list[Channel]]:
+    """Split a file that holds several whole measurements, as a logger's day file does."""
+    sessions = sessions_of(channels)
+    whole = [max(c.duration_s for c in session) >= WHOLE_MEASUREMENT_S for session in sessions]
+    return sessions if sum(whole) > 1 else [channels]
 
 
 def _role(channel: Channel) -> str:
@@ -120,7 +131,12 @@ def _continues(group: Group, other: Group) -> bool:
     gap_s = other.span_s[0] - group.span_s[1]
     if not (group.is_whole and other.is_whole):  # each component cut into pieces at its own times
         return gap_s <= _PIECE_GAP_S and group.files[-1].parent == other.files[0].parent
-    return -0.25 * min(other.duration_s, group.duration_s) < gap_s <= _PIECE_GAP_S
+    is_beside = group.files[-1].parent == other.files[0].parent
+    return (
+        (-0.25 * min(other.duration_s, group.duration_s) if is_beside else -1)
+        < gap_s
+        <= _PIECE_GAP_S
+    )
 
 
 def _likeness(group: Group, other: Group) -> int:
@@ -156,6 +172,10 @@ def _name(groups: list[Group], folder: Path) -> None:
             group.name = first.parent.name
         else:
             group.name = _shared_start(stems).strip(" ._-") or stems[0] or first.name
+    names = Counter(group.name for group in groups)
+    for group in groups:
+        if names[group.name] > 1 and group.files[0].parent != folder:
+            group.name = f"{group.files[0].parent.name}-{group.name}"
     names, seen = Counter(group.name for group in groups), Counter[str]()
     for group in groups:
         if names[group.name] > 1:

@@ -47,13 +47,17 @@ def is_housekeeping(name: str) -> bool:
 
 def component_in_file_name(file_name: str) -> str | None:
     """Return the one component that a file's name shows, as in site3_z.sac or S3.EHZ.mseed."""
-    found = set()
+    found = []
     for token in _tokens(file_name):
         if token in _COMPONENT_OF:
-            found.add(_COMPONENT_OF[token])
+            found.append(_COMPONENT_OF[token])
         elif re.fullmatch(r"[bcdehs][hnlp][zne12]", token):
-            found.add(token[2].upper())
-    return found.pop() if len(found) == 1 else None
+            found.append(token[2].upper())
+    # A site may be called N-1; the component then ends the name.
+    ending = _tokens(file_name.rpartition(".")[0])[-1:]
+    if len(set(found)) > 1:
+        return _COMPONENT_OF.get(ending[0]) if ending and len(found) == 2 else None
+    return found[0] if found else None
 
 
 def _tokens(name: str) -> list[str]:

@@ -14,8 +14,8 @@ _HEAD_CHARACTERS = 2**20
 _CHUNK_LINES = 5_000
 _NUMBER = re.compile(r"(?i)[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|nan|inf)", re.ASCII)
 _STAMP = (
-    r"(?:\d{4}[-/]\d\d[-/]\d\d[ T,;\t])?\d\d:\d\d:\d\d"
-    r"(?:\.\d{1,9}|,\d{1,9}(?=[;\t ]))?(?:Z|\+00:00)?"
+    r"(?:(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})[ T,;\t])?\d\d:\d\d:\d\d"
+    r"(?:\.\d{1,9}|,\d{1,9}(?=[;\t ]))?(?:Z|[+-]\d\d:?\d\d)?"
 )
 _STAMPED = re.compile(rf"^ *\"?({_STAMP})\"?[ ,;\t] *", re.MULTILINE | re.ASCII)
 _UNIT = re.compile(r"(?i)[(\[].*|[mnuµ]?s|hz|[cmnuµ]?m/s.?.?|counts?|gal|g|m?v|units?|-|")

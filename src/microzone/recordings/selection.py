@@ -22,7 +22,7 @@ _HOW = "`components`, as Z=<channel>,N=<channel>,E=<channel> or as the columns' 
 def choose(channels: list[Channel], components: str | None, station: str, notes: list[str]) -> Trio:
     """Return the runs of samples of the three components of one sensor."""
     if components:
-        channels = _apply_hint(channels, components)
+        channels = _apply_hint(channels, components, notes)
     else:
         channels = [c for c in channels if not is_housekeeping(c.name)] or channels
     groups = _sensors(channels)
@@ -48,7 +48,7 @@ def choose(channels: list[Channel], components: str | None, station: str, notes:
     return trio
 
 
-def _apply_hint(channels: list[Channel], hint: str) -> list[Channel]:
+def _apply_hint(channels: list[Channel], hint: str, notes: list[str]) -> list[Channel]:
     if "=" in hint:
         return _assign_by_name(channels, hint)
     words = [word for word in re.split(r"[,;/\s]+", hint.upper()) if word]
@@ -61,7 +61,9 @@ def _apply_hint(channels: list[Channel], hint: str) -> list[Channel]:
     if len(words) == 3 and not any(c.component == "Z" for c in matching):
         if all(re.fullmatch(r"\d+", word) for word in words):
             raise InputError(f"components `{hint}` does not say which is the vertical. Set {_HOW}.")
-        return _assign_by_name(channels, "Z={},N={},E={}".format(*words))
+        spelt_out = "Z={},N={},E={}".format(*words)
+        notes.append(f"components `{hint}` is read as {spelt_out}; write it so to be sure.")
+        return _assign_by_name(channels, spelt_out)
     if not matching:
         raise InputError(
             f"components `{hint}` matches none of {_names(channels)}. Name a sensor (such as "

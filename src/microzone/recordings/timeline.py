@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
 
 import numpy as np
 
@@ -15,8 +14,8 @@ Moment = tuple[str, float]  # offset, clock or epoch, and seconds; see campaign.
 
 _DAY_S = 86_400
 _DEAD_S = 2.0  # a sensor on the ground never holds one value this long
-_SESSION_GAP_S = 3_600
-_STRAY_GAP_S = 300
+_MOVE_S = 300
+WHOLE_MEASUREMENT_S = 590
 _MAIN_SHARE = 0.8
 
 
@@ -72,15 +71,21 @@ def in_sequence(channels: list[Channel], rate_hz: float) -> list[Channel]:
     return timed
 
 
-def main_session(channels: list[Channel], notes: list[str]) -> tuple[float, float]:
-    """Return the span to use, leaving out short files recorded at another time."""
+def sessions_of(channels: list[Channel]) -> list[list[Channel]]:
+    """Group channels by the pauses between them that are long enough to move to another site."""
     sessions: list[list[Channel]] = []
     end_s = -np.inf
     for channel in sorted(channels, key=lambda channel: channel.start_s or 0.0):
-        if (channel.start_s or 0.0) - end_s > _STRAY_GAP_S:
+        if (channel.start_s or 0.0) - end_s > _MOVE_S:
             sessions.append([])
         sessions[-1].append(channel)
         end_s = max(end_s, (channel.start_s or 0.0) + channel.duration_s)
+    return sessions
+
+
+def main_session(channels: list[Channel], notes: list[str]) -> tuple[float, float]:
+    """Return the span to use, leaving out short files recorded at another time."""
+    sessions = sessions_of(channels)
     spans = [_span(session) for session in sessions]
     lengths_s = [sum(channel.duration_s for channel in session) for session in sessions]
     main = int(np.argmax(lengths_s))
@@ -93,10 +98,10 @@ def main_session(channels: list[Channel], notes: list[str]) -> tuple[float, floa
             "To use it, set `start` and `end`."
         )
         return spans[main]
-    if any(b[0] - a[1] > _SESSION_GAP_S for a, b in pairwise(spans)):
+    if len(spans) > 1:
         starts = ", ".join(show_time(start_s) for start_s, _ in spans[:4])
-        message = f"{len(spans)} sessions hours apart (from {starts}), perhaps at different sites"
-        if apart:
+        message = f"{len(spans)} separate sessions (from {starts}), perhaps at different sites"
+        if apart and sum(end_s - start_s >= WHOLE_MEASUREMENT_S for start_s, end_s in spans) > 1:
             raise InputError(
                 f"its files hold {message}. List this site's files alone, or set `start` and `end`."
             )

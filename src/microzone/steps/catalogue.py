@@ -9,6 +9,7 @@ from microzone.campaign.folder import RESULTS, WORK
 SITES = WORK / "sites.json"
 DEPTHS = WORK / "depths.json"
 CELLS = WORK / "cells.json"
+REVIEWS = WORK / "reviews.json"
 BATCHES = WORK / "batches"
 PLAN = WORK / "plan.json"
 MAPS = RESULTS / "maps"
@@ -46,11 +47,18 @@ def _maps(*endings: str) -> tuple[str, ...]:
     return tuple(f"{MAPS}/{stem}{ending}" for stem in RASTERS for ending in endings)
 
 
-_SITE_TABLE = ("collect_sites", "calibrate_depth", "decluster_sites")
+_FOR_MAPS = ("collect_sites", "calibrate_depth", "decluster_sites")
 STEPS = {
     "collect_sites": Step("the list of peaks", (), (str(SITES), "results/peaks.csv")),
     "write_curves": Step(
-        "the curve files", ("collect_sites",), ("results/curves/*.csv", "results/curves/*.hv")
+        "the curve files",
+        ("collect_sites",),
+        (
+            "results/curves/*.csv",
+            "results/curves/*.hv",
+            "results/windows.csv",
+            "results/azimuths.csv",
+        ),
     ),
     "calibrate_depth": Step(
         "the depths", ("collect_sites",), (str(DEPTHS), "results/calibration.json")
@@ -60,10 +68,15 @@ STEPS = {
         ("collect_sites", "calibrate_depth"),
         (str(CELLS), "results/spatial_statistics.json"),
     ),
-    "write_sites": Step("the site table", _SITE_TABLE, ("results/sites.csv",)),
-    "draw_maps": Step("the rasters", _SITE_TABLE, _maps(".tif")),
+    "review_sites": Step(
+        "the review list", ("collect_sites",), (str(REVIEWS), "results/review_list.csv")
+    ),
+    "write_sites": Step("the site table", (*_FOR_MAPS, "review_sites"), ("results/sites.csv",)),
+    "draw_maps": Step("the rasters", _FOR_MAPS, _maps(".tif")),
     "plot_maps": Step("the map pictures", ("draw_maps",), _maps(".png")),
-    "write_geopackage": Step("the GeoPackage", ("draw_maps",), ("results/campaign.gpkg",)),
+    "write_geopackage": Step(
+        "the GeoPackage", ("draw_maps", "review_sites"), ("results/campaign.gpkg",)
+    ),
     "write_provenance": Step("the provenance", (), ("results/provenance.json",)),
 }
 

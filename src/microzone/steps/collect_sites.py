@@ -9,7 +9,9 @@ from microzone.campaign.folder import RESULTS, write_json
 from microzone.campaign.problems import listing
 from microzone.campaign.result_columns import PEAKS, rounded
 from microzone.campaign.spreadsheet import write_csv
+from microzone.quality import derived
 from microzone.steps.catalogue import SITES, Outcome
+from microzone.steps.site_data import points_of
 
 
 def run(job: Json) -> Outcome:
@@ -25,6 +27,7 @@ def run(job: Json) -> Outcome:
         )
         sites.append(site)
         peaks += [rounded(peak | {"station": site["station"]}, PEAKS) for peak in site["peaks"]]
+    _set_aside_blind_sites(sites)
     write_json(SITES, sites)
     write_csv(RESULTS / "peaks.csv", [column.name for column in PEAKS], peaks)
     warned = [site["station"] for site in sites if site["warnings"]]
@@ -35,6 +38,28 @@ def run(job: Json) -> Outcome:
         for site in sites
     ]
     return Outcome([note] if warned else [], headline=_headline(sites), details=details)
+
+
+def _set_aside_blind_sites(sites: list[Json]) -> None:
+    """Keep a site off the map as flat if its neighbours' f0 is just where it cannot see one."""
+    peaked = [site for site in sites if site["mapped"] and site.get("f0_hz")]
+    blind = [s for s in sites if s["mapped"] and s["status"] == "no_peak" and s.get("unseen_hz")]
+    if not peaked or not blind:
+        return
+    from scipy.spatial import KDTree
+
+    peaked.sort(key=lambda site: (site["station"], site["x"], site["y"]))
+    nearest = KDTree(points_of(peaked)).query(points_of(blind), range(1, min(4, len(peaked)) + 1))[
+        1
+    ]
+    for site, near in zip(blind, nearest, strict=True):
+        low_hz, high_hz = site["unseen_hz"]
+        hidden = any(low_hz / 1.3 <= peaked[at]["f0_hz"] <= high_hz * 1.3 for at in near)
+        if hidden and site["class_by"] == "automatic":
+            site["mapped"] = False
+            site["reason"] = (
+                f"{site['reason'][:-1]}; its neighbours peak there, so it is not mapped."
+            )
 
 
 def site_of(station: Json, facts: Json) -> Json:
@@ -61,11 +86,23 @@ def site_of(station: Json, facts: Json) -> Json:
         return site | {"status": "failed", "reason": failure}
     if site["has_curve"]:
         site |= facts["site"] | {"curve_file": f"curves/{station['stem']}.csv"}
+        site |= {"f0_by": "automatic" if site.get("f0_hz") else None, "class_by": "automatic"}
     if "f0_hz" in values:
+        if site.get("status") != "ok":
+            site |= {"status": "ok", "reason": "f0 is the analyst's pick."}
         site |= {key: values[key] for key in ("f0_hz", "f0_sigma_ln", "a0") if key in values}
-        site |= {"status": "ok", "reason": "f0 is the analyst's pick."}
-    if station["site_class"]:
-        site["class"] = station["site_class"]
+        site["f0_by"] = "analyst"
+    if chosen := station["site_class"]:
+        instead = f" in place of {site['class']}" if site.get("class", chosen) != chosen else ""
+        site["reason"] = f"{site['reason'][:-1]}; class {chosen} is the analyst's{instead}."
+        site |= {"class": chosen, "class_by": "analyst"}
+    if f0_hz := site.get("f0_hz"):
+        site |= {
+            "t0_s": 1 / f0_hz,
+            "period_class": derived.period_class(1 / f0_hz),
+            "kg": site.get("a0") and derived.vulnerability_index(f0_hz, site["a0"]),
+            "earthquake_peak_hz": derived.earthquake_peak_hz(site.get("tallest_peak_hz", f0_hz)),
+        }
     return site
 
 

@@ -78,6 +78,8 @@ def _jobs(inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str
             "boreholes": [vars(borehole) for borehole in inputs.boreholes],
             "published": published and dataclasses.asdict(published),
         },
+        "write_curves": {"emr": inputs.emr},
+        "review_sites": {"factor": settings["classes"]["neighbour_factor"]},
         "decluster_sites": {"boundary": inputs.boundary},
         "draw_maps": {"settings": settings["maps"], "crs": crs},
         "plot_maps": {"crs": crs},

@@ -79,9 +79,17 @@ def stage_inputs(station: Station, settings: Json) -> tuple[Json, Json]:
         }
     else:
         curves["window_s"] = own.get("window_s")
+    peaks = settings["peaks"] | {k: own[k] for k in ("fmin_hz", "fmax_hz") if k in own}
     assessment = {
-        "rejection": settings["rejection"],
-        "peaks": settings["peaks"] | {k: own[k] for k in ("fmin_hz", "fmax_hz") if k in own},
+        # The band of `curves` is here so that the station's own band is checked against it.
+        "settings": {
+            "curves": {key: settings["curves"][key] for key in ("fmin_hz", "fmax_hz")},
+            "rejection": settings["rejection"],
+            "peaks": peaks | {"emr_table": None},
+            "classes": {k: v for k, v in settings["classes"].items() if k != "neighbour_factor"},
+        },
+        "pick_hz": own.get("f0_hz"),
+        "reject_spans": station.reject_spans,
     }
     return curves, assessment
 

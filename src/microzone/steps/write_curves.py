@@ -1,4 +1,4 @@
-"""Write each station's mean curve."""
+"""Write each station's mean curve, and the tables of its windows and azimuths."""
 
 from pathlib import Path
 
@@ -7,20 +7,65 @@ import numpy as np
 from microzone.aliases import Array, Json
 from microzone.campaign import cache
 from microzone.campaign.folder import RESULTS, read_json, write_text
+from microzone.campaign.result_columns import REJECTIONS
+from microzone.campaign.spreadsheet import quoted
 from microzone.steps.catalogue import SITES, Outcome
 
-_COLUMNS = ("frequency_hz", "hv", "hv_sigma_ln", "vertical", "north", "east")
+_COLUMNS = (
+    "frequency_hz",
+    "hv",
+    "hv_sigma_ln",
+    "vertical",
+    "north",
+    "east",
+    "hv_north",
+    "hv_east",
+    "hv_without_lines",
+)
 
 
 def run(job: Json) -> Outcome:
-    """Write results/curves."""
+    """Write results/curves, windows.csv and azimuths.csv."""
+    columns = (*_COLUMNS, "pseudo_earthquake_hv") if job["emr"] else _COLUMNS
+    windows = ["station,start_s,peak_hz,amplitude,kept,rejected_by\n"]
+    azimuths = ["station,azimuth_deg,peak_hz,amplitude\n"]
     for site in read_json(SITES):
-        if site.get("curve_file"):
-            arrays = cache.load(Path(site["entry"])).arrays
-            rows = _rows([arrays.get(name) for name in _COLUMNS], ",")
-            write_text(RESULTS / site["curve_file"], ",".join(_COLUMNS) + "\n" + rows)
-            write_text((RESULTS / site["curve_file"]).with_suffix(".hv"), _geopsy(site, arrays))
+        if not site.get("curve_file"):
+            continue
+        arrays = cache.load(Path(site["entry"])).arrays
+        if (corrected := _emr_corrected(arrays, site.get("f0_hz"), job["emr"])) is not None:
+            arrays["pseudo_earthquake_hv"] = corrected
+        rows = _rows([arrays.get(name) for name in columns], ",")
+        write_text(RESULTS / site["curve_file"], ",".join(columns) + "\n" + rows)
+        write_text((RESULTS / site["curve_file"]).with_suffix(".hv"), _geopsy(site, arrays))
+        name = quoted(site["station"])
+        if "window_start_s" in arrays:
+            rows = _rows(
+                [arrays[f"window_{key}"] for key in ("start_s", "peak_hz", "amplitude")], ","
+            )
+            windows += [
+                f"{name},{row},{'false' if code else 'true'},{REJECTIONS[code]}\n"
+                for row, code in zip(rows.splitlines(), arrays["window_rejection"], strict=True)
+            ]
+        if "azimuth_deg" in arrays:
+            rows = _rows(
+                [arrays.get(f"azimuth_{key}") for key in ("deg", "peak_hz", "amplitude")], ","
+            )
+            azimuths += [f"{name},{row}\n" for row in rows.splitlines()]
+    write_text(RESULTS / "windows.csv", "".join(windows))
+    write_text(RESULTS / "azimuths.csv", "".join(azimuths))
     return Outcome()
+
+
+def _emr_corrected(arrays: dict[str, Array], f0_hz: float | None, emr: list[Json]) -> Array | None:
+    """Multiply a curve by its category's ratios, as far as the table reaches."""
+    for category in emr:
+        if f0_hz and category["range_hz"][0] <= f0_hz < category["range_hz"][1]:
+            ln_relative = np.log(arrays["frequency_hz"] / f0_hz)
+            ln_points = np.log(category["points"])
+            ln_emr = np.interp(ln_relative, ln_points[:, 0], ln_points[:, 1], np.nan, np.nan)
+            return arrays.get("hv_without_lines", arrays["hv"]) * np.exp(ln_emr)
+    return None
 
 
 def _geopsy(site: Json, arrays: dict[str, Array]) -> str:
@@ -46,4 +91,4 @@ def _geopsy(site: Json, arrays: dict[str, Array]) -> str:
 def _rows(columns: list[Array | None], separator: str) -> str:
     line = separator.join("" if column is None else "%.6g" for column in columns) + "\n"
     table = np.column_stack([column for column in columns if column is not None])
-    return (line * len(table)) % tuple(table.ravel().tolist())
+    return ((line * len(table)) % tuple(table.ravel().tolist())).replace("nan", "")

@@ -12,7 +12,7 @@ from microzone.aliases import Json
 from microzone.campaign.folder import RESULTS, atomic, read_json
 from microzone.campaign.result_columns import site_table
 from microzone.errors import MicrozoneError
-from microzone.steps.catalogue import CELLS, DEPTHS, Outcome
+from microzone.steps.catalogue import CELLS, DEPTHS, REVIEWS, Outcome
 from microzone.steps.site_data import load_sites
 
 _DTYPES = {float: "float64", int: "Int64", bool: "boolean", str: "object"}
@@ -21,7 +21,7 @@ _CELL_COLUMNS = ("station", "status", "class", "f0_hz", "depth_m", "weight")
 
 def run(job: Json) -> Outcome:
     """Write campaign.gpkg."""
-    sites = load_sites(DEPTHS, CELLS)
+    sites = load_sites(DEPTHS, CELLS, REVIEWS)
     columns, rows = site_table(sites)
     table = pd.DataFrame(
         {c.name: pd.Series([row[c.name] for row in rows], dtype=_DTYPES[c.kind]) for c in columns}

@@ -1,0 +1,215 @@
+"""Which bumps of a curve are peaks, and which peaks can be the ground's."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microzone.aliases import Array
+from microzone.campaign.settings import PeakSettings
+from microzone.hvsr import peaks
+from microzone.hvsr.curves import MeanCurve
+from microzone.hvsr.peaks import Band
+
+_LISTED_AMPLITUDE = 1.5
+_LISTED_FALL = 1.15
+_STANDARD_ERRORS = 3.0
+_WIND_BELOW_HZ = 1.5
+_EYE_DIP = 1.35
+_FEWEST_CYCLES = 5
+_TOP_ERRORS = 4.0
+_OFF_CENTRE = 0.025
+_EDGE = 1.6  # this near to the lowest frequency, microseisms and tilt make weak humps
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A peak of the mean curve."""
+
+    index: int
+    frequency_hz: float
+    amplitude: float
+    prominence: float  # the smaller factor by which the curve falls on its two sides
+    band: Band  # its own part of the curve, in which the windows' peaks are sought
+    doubt: str | None  # why it cannot be f0
+
+
+def standard_error_ln(curve: MeanCurve, n_windows: int | None, window_s: float | None) -> Array:
+    """Return the error of ln H/V. A few windows that happen to agree do not make it small."""
+    if curve.hv_sigma_ln is None and not (n_windows and window_s):
+        return np.zeros(len(curve.hv))
+    sigma_ln = np.zeros(len(curve.hv)) if curve.hv_sigma_ln is None else curve.hv_sigma_ln
+    if window_s and (n_windows or 0) < 10:
+        # Gaussian noise, averaged over the bins under a Konno-Ohmachi window with b = 40.
+        chance = 0.72 / np.sqrt(np.maximum(1, 0.16 * curve.frequency_hz * window_s))
+        sigma_ln = np.maximum(sigma_ln, chance)
+    return sigma_ln / np.sqrt(n_windows or 20)
+
+
+def candidates(
+    curve: MeanCurve,
+    error_ln: Array,
+    ln_vertical: Array | None,
+    window_s: float | None,
+    settings: PeakSettings,
+) -> list[Candidate]:
+    """Return the peaks within the search band, from low to high, each with its doubt if any."""
+    frequency_hz, ln_hv = curve.frequency_hz, np.log(curve.hv)
+    search = peaks.band_of(frequency_hz, settings.fmin_hz, settings.fmax_hz)
+    least = settings.min_amplitude or (1.6 if settings.criteria == "wang" else 2.0)
+    tops = np.flatnonzero((ln_hv[1:-1] > ln_hv[:-2]) & (ln_hv[1:-1] >= ln_hv[2:])) + 1
+    tops = tops[(tops >= search[0]) & (tops < search[1])]
+    tops = tops[curve.hv[tops] >= min(least, _LISTED_AMPLITUDE)]
+    rows = np.broadcast_to(ln_hv, (len(tops), len(ln_hv)))
+    found: list[Candidate] = []
+    for top, peak_hz, amplitude in zip(
+        tops.tolist(), *peaks.refine(frequency_hz, rows, tops), strict=True
+    ):
+        feet = _feet(frequency_hz, ln_hv, top)
+        falls = ln_hv[top] - ln_hv[feet]
+        is_sure = falls > _STANDARD_ERRORS * np.hypot(error_ln[top], error_ln[feet])
+        # Wind lifts the horizontals and so may fill in a peak's low side, but it cannot dig the
+        # trough in the vertical that the ground's resonance does.
+        has_eye = (
+            falls[1] >= np.log(2)
+            and is_sure[1]
+            and _vertical_dip(frequency_hz, ln_vertical, top) >= _EYE_DIP
+            and _bulge(frequency_hz, ln_hv, top) >= _EYE_DIP
+        )
+        # A second bump on one plateau shares the first one's eye.
+        has_eye &= not (found and peak_hz < 2 * found[-1].frequency_hz)
+        if not has_eye and not (is_sure.all() and falls.min() >= np.log(_LISTED_FALL)):
+            continue
+        # Where the other side halves, a ramp or the end of the curve may cut one side short.
+        is_cut_short = np.array([_has_valley(ln_hv, feet[0]), feet[1] >= len(ln_hv) - 2])
+        is_cut_short &= falls[::-1] >= np.log(2)
+        doubts = {
+            f"lower than {least:g}": amplitude < least,
+            "too slow for the window": bool(window_s and peak_hz * window_s < _FEWEST_CYCLES),
+            "too weak for the edge of the band": (
+                peak_hz < _EDGE * frequency_hz[0] and amplitude < 2 * least
+            ),
+            "part of a wind or tilt ramp": (
+                not has_eye and _is_on_ramp(frequency_hz, ln_hv, top, feet[0])
+            ),
+            "a shoulder or a bump": (
+                not has_eye and ((falls < np.log(settings.min_prominence)) & ~is_cut_short).any()
+            ),
+        }
+        doubt = next((text for text, applies in doubts.items() if applies), None)
+        band = max(search[0], feet[0]), min(search[1], feet[1] + 1)
+        prominence = float(np.exp(falls.min()))
+        found.append(Candidate(top, float(peak_hz), float(amplitude), prominence, band, doubt))
+    return _kept_apart(found, ln_hv)
+
+
+def _feet(frequency_hz: Array, ln_hv: Array, top: int) -> Array:
+    """Index the lowest point on either side, before the curve is higher or two octaves away."""
+    beyond = (ln_hv > ln_hv[top]) | (np.abs(np.log2(frequency_hz / frequency_hz[top])) > 2)
+    beyond[top - 1 : top + 2] = False
+    first = np.flatnonzero(beyond[:top]).max(initial=-1) + 1
+    stop = top + np.flatnonzero(beyond[top:]).min(initial=len(ln_hv) - top)
+    return np.array([first + ln_hv[first:top].argmin(), top + 1 + ln_hv[top + 1 : stop].argmin()])
+
+
+def _vertical_dip(frequency_hz: Array, ln_vertical: Array | None, top: int) -> float:
+    """Return by what factor the vertical is higher on both sides of a peak than beside it."""
+    octaves = np.log2(frequency_hz / frequency_hz[top])
+    below, above = (octaves >= -1.3) & (octaves < -0.3), (octaves > 0.3) & (octaves <= 1.3)
+    if ln_vertical is None or not below.any() or not above.any():
+        return 1.0
+    sides = [np.sort(ln_vertical[side])[side.sum() * 3 // 4] for side in (below, above)]
+    return float(np.exp(min(sides) - ln_vertical[np.abs(octaves) <= 0.1].mean()))
+
+
+def _bulge(frequency_hz: Array, ln_hv: Array, top: int) -> float:
+    """Return by what factor a peak stands above the slope that it sits on."""
+    octaves = np.log2(frequency_hz / frequency_hz[top])
+    return float(np.exp(ln_hv[top] - np.interp([-1, -0.8, 0.8, 1], octaves, ln_hv).mean()))
+
+
+def _has_valley(ln_hv: Array, foot: int) -> bool:
+    """Whether the curve climbs again below a peak's foot, up a ramp that is apart from it."""
+    return bool(ln_hv[: foot + 1].max() - ln_hv[foot] >= np.log(1.5))
+
+
+def _is_on_ramp(frequency_hz: Array, ln_hv: Array, top: int, foot: int) -> bool:
+    """Whether a low peak is just the crown of a ramp: it neither halves nor has a valley below."""
+    halves = ln_hv[top] - ln_hv[foot] >= np.log(2)
+    reaches_floor = ln_hv[foot] < np.log(1.5)
+    return frequency_hz[top] < _WIND_BELOW_HZ and not (
+        halves or reaches_floor or _has_valley(ln_hv, foot)
+    )
+
+
+def _kept_apart(found: list[Candidate], ln_hv: Array) -> list[Candidate]:
+    """End each peak's band at the valley towards any other that could draw the windows' peaks."""
+    result = []
+    for own in found:
+        first, stop = own.band
+        for other in found:
+            if other is not own and (other.doubt is None or other.amplitude >= 2):
+                low, high = sorted((own.index, other.index))
+                valley = low + int(ln_hv[low : high + 1].argmin())
+                if other.index < own.index:
+                    first = max(first, valley)
+                else:
+                    stop = min(stop, valley + 1)
+        result.append(replace(own, band=(int(first), int(stop))))
+    return result
+
+
+def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidate:
+    """Place a peak on the final curve: at its highest point, unless chance put that aside.
+
+    Where a top is flat within the curve's error, its highest point is mere noise. If that lies
+    off the centre of the top, the centre is the better estimate.
+    """
+    frequency_hz, ln_hv = curve.frequency_hz, np.log(curve.hv)
+    near = peaks.band_of(frequency_hz, candidate.frequency_hz / 1.4, candidate.frequency_hz * 1.4)
+    first, stop = max(near[0], candidate.band[0]), min(near[1], candidate.band[1])
+    ln_hv = _without_ramp(frequency_hz, ln_hv, candidate)
+    index = peaks.tallest(ln_hv[None], (first, stop))
+    if index[0] < 0:
+        return replace(candidate, amplitude=float(curve.hv[candidate.index]))
+    (peak_hz,), (amplitude,) = peaks.refine(frequency_hz, ln_hv[None], index)
+    top = int(index[0])
+    amplitude *= curve.hv[top] / np.exp(ln_hv[top])
+    depth = min(
+        _TOP_ERRORS * np.median(error_ln[first:stop]), np.log(max(candidate.prominence, 1.3)), 0.4
+    )
+    heights = np.maximum(0, ln_hv[first:stop] - ln_hv[top] + depth)
+    if np.count_nonzero(heights) > 2:
+        centre_hz = np.exp(np.average(np.log(frequency_hz[first:stop]), weights=heights))
+        if abs(np.log(centre_hz / peak_hz)) > _OFF_CENTRE:
+            peak_hz = centre_hz
+    return replace(candidate, index=top, frequency_hz=float(peak_hz), amplitude=float(amplitude))
+
+
+def _without_ramp(frequency_hz: Array, ln_hv: Array, candidate: Candidate) -> Array:
+    """Take away the power of a ramp that runs on under a peak, and would pull it lower."""
+    octaves = np.log2(frequency_hz / candidate.frequency_hz)
+    below = (octaves > -2.5) & (octaves < -0.9)
+    if candidate.prominence >= 2 or np.ptp(octaves[below] if below.any() else [0]) < 0.5:
+        return ln_hv
+    slope, level = np.polyfit(octaves[below], ln_hv[below], 1)
+    if slope > -np.log(1.3):
+        return ln_hv
+    return ln_hv + np.log(np.maximum(1 - np.exp(2 * (level + slope * octaves - ln_hv)), 0.05)) / 2
+
+
+def fundamental(found: list[Candidate]) -> Candidate | None:
+    """Return the lowest credible peak."""
+    return next((candidate for candidate in found if candidate.doubt is None), None)
+
+
+def around(curve: MeanCurve, frequency_hz: float, found: list[Candidate]) -> Candidate:
+    """Describe the curve at a frequency that was chosen by other means."""
+    axis_hz = curve.frequency_hz
+    index = int(np.clip(np.abs(np.log(axis_hz / frequency_hz)).argmin(), 1, len(axis_hz) - 2))
+    amplitude = float(np.exp(np.interp(frequency_hz, axis_hz, np.log(curve.hv))))
+    for candidate in found:
+        if abs(np.log(candidate.frequency_hz / frequency_hz)) < np.log(1.1):
+            return replace(candidate, frequency_hz=frequency_hz, amplitude=amplitude, doubt=None)
+    first, stop = peaks.band_of(axis_hz, frequency_hz / 1.5, frequency_hz * 1.5)
+    band = min(first, index), max(stop, index + 1)
+    return Candidate(index, frequency_hz, amplitude, 1.0, band, None)

@@ -1,0 +1,109 @@
+"""Check each site against its neighbours, and list those that deserve a person's look."""
+
+import numpy as np
+
+from microzone.aliases import Json
+from microzone.campaign.folder import RESULTS, write_json
+from microzone.campaign.result_columns import REVIEW, rounded
+from microzone.campaign.spreadsheet import write_csv
+from microzone.quality.neighbours import compare
+from microzone.quality.shape import NARROW_OCTAVES
+from microzone.steps.catalogue import REVIEWS, Outcome
+from microzone.steps.site_data import column_of, load_sites, points_of
+
+_WORTH_A_LOOK = 2
+
+
+def run(job: Json) -> Outcome:
+    """Write review_list.csv, and the findings for later steps."""
+    sites = load_sites()
+    placed = [s for s in sites if s["status"] in ("ok", "no_peak") and not s["stray"]]
+    placed.sort(key=lambda site: (site["station"], site["x"], site["y"]))
+    trusted = np.array([site["mapped"] for site in placed], bool)
+    result = compare(points_of(placed), column_of(placed, "f0_hz"), trusted, job["factor"])
+    for at, site in enumerate(placed):
+        site["neighbour_rows"] = [placed[other]["row"] for other in result.neighbours[at]]
+        site["disagrees_with_neighbours"] = bool(result.disagrees[at])
+        if np.isfinite(result.median_hz[at]):
+            site["neighbours_f0_hz"] = float(result.median_hz[at])
+    listed = []
+    for site in sites:
+        concerns = sorted(_concerns(site), reverse=True)
+        if (score := sum(weight for weight, _ in concerns)) >= _WORTH_A_LOOK:
+            site["review_reason"] = "; ".join(text for _, text in concerns)
+            listed.append((-score, site["station"], site["row"], site))
+    for rank, (*_, site) in enumerate(sorted(listed), start=1):
+        site["review_rank"] = rank
+    rows = [rounded(site, REVIEW) for *_, site in sorted(listed)]
+    write_csv(RESULTS / "review_list.csv", [column.name for column in REVIEW], rows)
+    keys = (
+        "neighbour_rows",
+        "neighbours_f0_hz",
+        "disagrees_with_neighbours",
+        "review_rank",
+        "review_reason",
+    )
+    write_json(REVIEWS, {"sites": [{key: s[key] for key in keys if key in s} for s in sites]})
+    worst = ", ".join(row["station"] for row in rows[:5]) + ", ..." * (len(rows) > 5)
+    return Outcome(
+        headline=f"Worth a look: {len(rows)} in review_list.csv ({worst})" if rows else None
+    )
+
+
+def _concerns(site: Json) -> list[tuple[float, str]]:
+    """Weigh what is amiss. What could put a wrong value on the map weighs most."""
+    if site["status"] == "failed":
+        return [(3, f"failed: {site['reason'].rstrip('.')}")]
+    if site["status"] == "excluded" or (site.get("class_by") == "analyst" and site["has_curve"]):
+        return []  # a person has decided
+    is_automatic = site.get("f0_by") == "automatic"
+    doubted = [peak for peak in site["peaks"] if not peak["industrial"] and peak["doubt"]]
+    lower = [
+        p
+        for p in doubted
+        if p["amplitude"] >= 2
+        and "ramp" not in p["doubt"]
+        and p["frequency_hz"] < (site.get("f0_hz") or 0)
+    ]
+    is_b = site.get("class") == "B" and site["source"] == "recording"
+    width = site.get("peak_width_octaves") or np.inf
+    concerns = [
+        (6, site["stray"], "lies far from all other stations"),
+        (6, site.get("disagrees_with_neighbours"), _disagreement(site)),
+        (
+            4,
+            site.get("class") == "C" and site["has_curve"],
+            f"class C: {site['reason']}".rstrip("."),
+        ),
+        (
+            2 if site["status"] == "no_peak" or site.get("artefacts") == "fail" else 1,
+            is_b,
+            f"class B: {site['reason']}".rstrip("."),
+        ),
+        (2, is_automatic and site.get("class_type") == 2, "its peak is not clear"),
+        (
+            2,
+            is_automatic and site["source"] == "curve" and width < NARROW_OCTAVES,
+            "its peak is as narrow as a machine's",
+        ),
+        (
+            1,
+            is_automatic and site.get("tallest_peak_hz") != site.get("f0_hz"),
+            "a higher peak is taller than f0",
+        ),
+        (1, is_automatic and lower, "a lower bump could be f0"),
+        (1, site.get("plateau_peak"), "its peak is a plateau"),
+        (1, site.get("likely_2d_3d"), "the ground may be 2D or 3D"),
+        (1, site["warnings"], "it has warnings"),
+    ]
+    return [(weight, text) for weight, applies, text in concerns if applies]
+
+
+def _disagreement(site: Json) -> str:
+    if site.get("f0_hz") is None:
+        return "it has no peak, but all its neighbours have"
+    if site.get("neighbours_f0_hz") is None:
+        return "it has a peak, but none of its neighbours has"
+    return (
+        f"f0 is {site['f0_hz']:.3g} Hz, but its neighbours have {site['neighbours_f0_hz']:.3g} Hz"
+    )
