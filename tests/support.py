@@ -1,10 +1,8 @@
 """Campaigns and recordings that tests write for themselves."""
 
-import contextlib
 import csv
 import functools
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -14,9 +12,8 @@ import obspy
 import rasterio
 import yaml
 
-from microzone.steps.__main__ import main as run_job
+from benchmarks.running import run_here
 from microzone.steps.catalogue import needed_for
-from microzone.steps.plan import make_plan, save_plan
 from microzone.steps.summary import summarise
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -117,16 +114,9 @@ class Campaign:
     def run(self, *targets, cores=2):
         """Run the planned jobs in this process, which is much quicker than through Snakemake."""
         steps = needed_for(list(targets) or ["all"])
-        self.plan = save_plan(self.root, make_plan(self.root), cores)
-        jobs = []
-        if "collect_sites" in self.plan["stale"]:
-            for name, batch in self.plan["batches"].items():
-                jobs += [("compute_curves", name)] * batch["reads"] + [("assess_stations", name)]
-        jobs += [(step, None) for step in steps if step in self.plan["stale"]]
-        with contextlib.chdir(self.root):
-            for step, batch in jobs:
-                assert run_job(step, "job.log", batch) == 0, Path("job.log").read_text()
-            os.path.exists("job.log") and os.remove("job.log")
+        if not targets:  # pictures are slow, and only some tests look at them
+            steps = [step for step in steps if step not in ("plot_maps", "write_report")]
+        self.plan = run_here(self.root, steps, cores)
         self.summary = summarise(self.root, steps)
         self.output = "\n".join(self.summary.lines)
         return self

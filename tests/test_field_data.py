@@ -206,3 +206,22 @@ def test_sharp_real_peaks_are_found_with_no_band_and_are_no_machines(field_data)
         assert low_hz < result.site["f0_hz"] < high_hz and result.site["class"] in "AB"
         machines_hz = [peak["frequency_hz"] for peak in result.peaks if peak["industrial"]]
         assert all(abs(hz / result.site["f0_hz"] - 1) > 0.15 for hz in machines_hz)
+
+
+def test_brussels_calibrations_without_r4(field_data, campaign):
+    columns = {"f0_hz": "f0_ip", "depth_m": "h", "zone": "Region", "f0_sigma_hz": "error"}
+    for method, expected in (("van_noten", (88.63, 1.683)), ("least_squares", (89.62, 1.638))):
+        depth = {"columns": columns, "exclude_zones": ["R4"], "method": method}
+        fit = brussels(field_data, campaign, depth=depth).run("sites").json("calibration.json")
+        assert (round(fit["a"], 2), round(fit["b"], 3), fit["n"]) == (*expected, 76)
+        assert 0.83 <= fit["loo_coverage_90"] <= 0.97
+    assert round(fit["loo_rmse_ln"], 3) == 0.115
+
+
+def test_brussels_cross_validation(field_data, campaign):
+    brussels(field_data, campaign, {"elevation_m": "Z (DEM)"}, maps={"cell_m": 100}).run()
+    plain = campaign.json("maps/validation.json")
+    assert (plain["n_scored"], round(plain["other_methods_rmse_ln"]["linear"], 3)) == (385, 0.076)
+    assert plain["rmse_ln"] <= 0.077 and plain["with_elevation"]["rmse_ln"] <= 0.066
+    assert all(0.86 <= told["coverage_90"] <= 0.94 for told in (plain, plain["with_elevation"]))
+    assert 0.83 <= campaign.json("calibration.json")["loo_coverage_90"] <= 0.97

@@ -139,7 +139,9 @@ def test_each_window_keeps_its_reason(campaign):
     samples[1, 3000:3050] = 20_000
     samples[0, 9100:9200] *= 12
     samples[1:, 15_000:18_000] *= 4
-    samples[1:, 21_000:24_000] = shaped(resonance(BINS_HZ, 2.3, 0.07))[1:, :3000]
+    samples[1:, 21_000:24_000] = shaped(
+        resonance(BINS_HZ, 2) * resonance(BINS_HZ, 2.4, 0.012) ** 1.4
+    )[1:, :3000]
     write(campaign.root / "s.mseed", traces(samples))
     campaign.stations(
         [
@@ -180,7 +182,7 @@ def test_when_no_site_is_good_enough_the_setting_is_named(campaign):
     campaign.recorded(2)
     assert campaign.configure(maps={"classes": ["A"]}).run().summary.unmade
     assert "Setting `maps.classes: [A, B]` admits them" in campaign.output
-    assert len(campaign.rows) == 2 and not list(campaign.results.glob("maps/*"))
+    assert len(campaign.rows) == 2 and not list(campaign.results.glob("maps/*.tif"))
 
 
 def test_neighbours_flag_a_spike_and_a_hole_but_not_a_slope():

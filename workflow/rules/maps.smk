@@ -16,8 +16,21 @@ rule draw_maps:
         PLAN.command("draw_maps")
 
 
+rule validate_maps:
+    """Write results/maps/validation.json."""
+    input:
+        PLAN.inputs("validate_maps"),
+    output:
+        PLAN.receipt("validate_maps"),
+    log:
+        PLAN.log("validate_maps"),
+    localrule: True
+    shell:
+        PLAN.command("validate_maps")
+
+
 rule plot_maps:
-    """Write a picture of each raster."""
+    """Write a picture of each raster, of the calibration and of each cross-section."""
     input:
         PLAN.inputs("plot_maps"),
     output:

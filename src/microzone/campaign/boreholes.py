@@ -16,7 +16,7 @@ COLUMNS: Synonyms = {
     "station": ("stationid", "stationname", "site"),
     "borehole": ("boreholeid", "well", "name", "id"),
     **POSITION_COLUMNS,
-    "f0_sigma_hz": (),
+    "f0_sigma_hz": ("f0error", "f0std", "error"),
     "depth_sigma_m": (),
     "zone": (),
     "exclude": ("excluded",),
@@ -56,6 +56,12 @@ def read_boreholes(
     if not table.has_points:
         choices = ("f0_hz",), ("station",), ("lon", "lat"), ("x", "y")
         table.require("its f0", "depth.columns", *choices)
+    zones = {row.text("zone") for row in table.rows}
+    if unknown := [zone for zone in settings.depth.exclude_zones if zone not in zones]:
+        raise InputError(
+            f"{label}: no borehole is in the zone `{unknown[0]}` of `depth.exclude_zones`. "
+            "Correct the name, or name the column of zones in `depth.columns`."
+        )
     boreholes = []
     for row in table.rows:
         name = row.text("borehole") or row.text("station") or f"row {row.number}"
@@ -64,7 +70,7 @@ def read_boreholes(
         try:
             if row.fault:
                 raise InputError(row.fault)
-            if row.flag("exclude"):
+            if row.flag("exclude") or hole.zone in settings.depth.exclude_zones:
                 hole.unused = "excluded"
                 continue
             hole.depth_m = row.value("depth_m", 0.01, 20_000)

@@ -27,6 +27,7 @@ class Inputs:
     problems: Problems
     boreholes: list[Borehole] = field(default_factory=list)
     boundary: str | None = None  # hexadecimal WKB, in the CRS of the maps
+    sections: list[tuple[str, str]] = field(default_factory=list)  # name, and a line as WKB
     emr: list[Json] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # all but the recordings and curves
 
@@ -53,15 +54,39 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         if settings.boundary:
             inputs.boundary = _read_boundary(root, settings, table, problems)
     with problems.caught():
+        if settings.maps.sections:
+            inputs.sections = _read_sections(root, settings, table.map_crs, problems)
+    with problems.caught():
         inputs.emr = read_emr(root, settings, problems)
-    if settings.response and not resolve(root, settings.response).is_file():
-        problems.fatal.append(f"{CONFIG}: `response` names {settings.response}, which is no file.")
+    for key, name in (("response", settings.response), ("maps.dem", settings.maps.dem)):
+        if name and not resolve(root, name).is_file():
+            problems.fatal.append(f"{CONFIG}: `{key}` names {name}, which is no file.")
     named = (str(CONFIG), settings.stations, settings.depth.boreholes, settings.boundary)
-    for name in filter(None, (*named, settings.peaks.emr_table)):
+    for name in filter(
+        None, (*named, settings.peaks.emr_table, settings.maps.dem, settings.maps.sections)
+    ):
         path = resolve(root, name)
         if path.is_file():
             inputs.files += [shown(file, root) for file in with_sidecars(path)]
     return inputs
+
+
+def _read_sections(
+    root: Path, settings: Settings, crs: str, problems: Problems
+) -> list[tuple[str, str]]:
+    import shapely
+
+    from microzone.campaign.outlines import read_shapes
+
+    label = settings.maps.sections or ""
+    shapes = read_shapes(root, label, settings, crs, problems)
+    lines = [
+        (name, shapely.line_merge(shape) if shape.geom_type == "MultiLineString" else shape)
+        for name, shape in shapes
+    ]
+    if not lines or any(line.geom_type != "LineString" or not line.length for _, line in lines):
+        raise InputError(f"{label}: each section must be one unbroken line. Redraw them.")
+    return [(name, shapely.to_wkb(line, hex=True)) for name, line in lines]
 
 
 def _read_boundary(root: Path, settings: Settings, table: StationTable, problems: Problems) -> str:

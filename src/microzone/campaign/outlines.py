@@ -115,7 +115,7 @@ def _project(shape: Any, crs: str, map_crs: str, label: str) -> Any:
 def _lines_of_vertices(
     path: Path, label: str, settings: Settings, map_crs: str, problems: Problems
 ) -> list[tuple[str, Any]]:
-    synonyms = {**POSITION_COLUMNS, "part": ("ring", "polygon", "line", "section")}
+    synonyms = {**POSITION_COLUMNS, "part": ("ring", "polygon", "line", "section", "name")}
     table = read_table(path, label, synonyms, problems, encoding=settings.encoding)
     table.require("the vertices", "", ("lon", "lat"), ("x", "y"))
     parts = defaultdict(list)

@@ -44,3 +44,9 @@ def read_raster(path: Path, longest: int | None = None) -> tuple[Array, tuple[fl
         thinning = max(1.0, max(raster.shape) / longest) if longest else 1.0
         shape = tuple(max(1, round(side / thinning)) for side in raster.shape)
         return raster.read(1, out_shape=shape, masked=True).filled(np.nan), tuple(raster.bounds)
+
+
+def read_grid(path: Path) -> Grid:
+    """Return the grid of a raster that microzone wrote."""
+    with rasterio.open(path) as raster:
+        return Grid(raster.bounds.left, raster.bounds.top, raster.res[0], raster.shape)

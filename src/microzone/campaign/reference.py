@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from microzone.campaign.config_file import section_of
-from microzone.campaign.result_columns import PEAKS, SITES, Column
+from microzone.campaign.result_columns import BOREHOLES, PEAKS, SITES, Column
 from microzone.campaign.settings import FORMAT_VERSION, Settings
 
 _MARK = "<!-- Below is written by `make docs`. -->\n"
@@ -102,7 +102,9 @@ def generated_pages(docs: Path) -> dict[Path, str]:
         "settings.md": _settings_tables(),
         "results.md": _column_table("Columns of sites.csv", SITES)
         + "\n"
-        + _column_table("Columns of peaks.csv", PEAKS),
+        + _column_table("Columns of peaks.csv", PEAKS)
+        + "\n"
+        + _column_table("Columns of boreholes.csv", BOREHOLES),
     }
     pages = {
         docs / name: (docs / name).read_text(encoding="utf-8").partition(_MARK)[0]

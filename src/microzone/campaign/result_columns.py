@@ -82,6 +82,8 @@ SITES = [
     Column("class_by", str, "`automatic` or `analyst`"),
     Column("f0_automatic_hz", float, "the program's f0, also where the analyst chose another"),
     Column("review_rank", int, "its place in the review list"),
+    Column("depth_relation", str, "the zone whose relation gave its depth, or `regional`"),
+    Column("curve_cluster", int, "its group of like curves; see curve_clusters.csv"),
     Column("t0_s", float, "the period, 1/f0"),
     Column("period_class", str, "I (T0 < 0.2 s), II (to 0.4 s), III (to 0.6 s) or IV"),
     Column("kg", float, "Nakamura's index A0²/f0, which depends on `horizontal`"),
@@ -135,6 +137,29 @@ PEAKS = [
     Column("sesame_reliable", int, "how many of the 3 criteria for a reliable curve pass"),
     Column("sesame_clear", int, "how many of the 6 criteria for a clear peak pass"),
     *(Column(f"sesame_{name}", str, "the verdict, as in sites.csv") for name in SESAME_CRITERIA),
+]
+
+BOREHOLES = [
+    Column("borehole", str, "its name"),
+    Column("row", int, "its row in the borehole table"),
+    Column("kind", str, "`borehole`"),
+    Column("x", float, "easting in metres, in the CRS of the maps", 10),
+    Column("y", float, "northing in metres", 10),
+    Column("zone", str, "its own, or its station's"),
+    Column("station", str, "the station that gave its f0"),
+    Column("distance_m", float, "to that station, where it was paired by position"),
+    Column("f0_hz", float, "its f0"),
+    Column("depth_m", float, "its depth"),
+    Column("depth_sigma_m", float, "the error of that depth, where one is known"),
+    Column("reached_bedrock", bool, "if not, the depth is a lower bound"),
+    Column("used", bool, "whether it is in the calibration"),
+    Column("unused", str, "why not"),
+    Column("relation", str, "the zone whose relation it is compared with, or `regional`"),
+    Column("predicted_m", float, "that relation's depth"),
+    Column("residual_ln", float, "ln(depth / predicted)"),
+    Column("loo_residual_ln", float, "the same, from a fit without it"),
+    Column("outlier", bool, "that is over three robust deviations; it is still used"),
+    Column("weight", float, "1, or its Voronoi cell's area over the mean"),
 ]
 
 REVIEW = [

@@ -10,6 +10,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PositiveFloat,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -236,13 +237,18 @@ class ClassSettings(Section):
 
 
 class Relation(Section):
-    """A relation between f0 and depth: a published one by name, or a and b."""
+    """A relation between f0 and depth: a published one by name, a and b, or a velocity."""
 
     name: str | None = Field(None, description="A published relation; `relation: NAME` is short.")
     a: float | None = Field(None, gt=0, description="Depth in metres at 1 Hz.")
     b: float | None = Field(None, description="The exponent, positive: z = a·f0^-b.")
+    vs_m_s: float | None = Field(
+        None, ge=10, le=5000, description="Shear velocity at the surface, for a quarter wavelength."
+    )
+    vs_exponent: float = Field(0, ge=0, le=0.8, description="x in Vs(z) = vs_m_s·(1 + z)^x.")
+    vs_gradient_per_s: float = Field(0, ge=0, le=100, description="k in Vs(z) = vs_m_s + k·z.")
     sigma_ln: float | None = Field(
-        None, ge=0, le=2, description="Its scatter in ln depth, which widens the intervals."
+        None, ge=0, le=2, description="Its scatter in ln depth at your sites; null assumes 0.3."
     )
 
     @model_validator(mode="before")
@@ -268,8 +274,12 @@ class Relation(Section):
     def _check(self) -> Self:
         if self.b is not None and not 0 < self.b <= 5:
             raise ValueError("b is positive, and at most 5: the minus sign is in z = a·f0^-b.")
-        if (self.a is None) != (self.b is None) or (self.name is None) == (self.a is None):
-            raise ValueError("give a name, or both a and b.")
+        kinds = [value for value in (self.name, self.a, self.vs_m_s) if value is not None]
+        if (self.a is None) != (self.b is None) or len(kinds) != 1:
+            raise ValueError("give a name, or both a and b, or vs_m_s.")
+        gradients = bool(self.vs_exponent) + bool(self.vs_gradient_per_s)
+        if gradients > bool(self.vs_m_s):
+            raise ValueError("give vs_m_s with vs_exponent or with vs_gradient_per_s.")
         return self
 
 
@@ -281,6 +291,19 @@ class DepthSettings(Section):
         default_factory=dict, description="Your names for its columns, as ours: theirs."
     )
     relation: Relation | None = None
+    method: Literal["least_squares", "robust", "van_noten"] = Field(
+        "least_squares",
+        description="The fit: of ln z on ln f0, the same resisting outliers, or of f0 on depth "
+        "weighted by the boreholes' `f0_sigma_hz`.",
+    )
+    b: float | None = Field(None, gt=0, le=5, description="Hold b at this value, and fit a alone.")
+    decluster: bool = Field(False, description="Weigh boreholes by their Voronoi cells.")
+    exclude_zones: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
+        (), description="Zones whose boreholes are left out."
+    )
+    min_zone_boreholes: int = Field(
+        6, ge=3, description="A `zone` with fewer boreholes takes the regional relation."
+    )
     max_distance_m: float = Field(
         100, gt=0, description="How far from a borehole the station that gives its f0 may lie."
     )
@@ -295,13 +318,56 @@ class DepthSettings(Section):
 class MapSettings(Section):
     """How sites become rasters."""
 
-    method: Literal["kriging"] = Field("kriging", description="The interpolation.")
+    method: Literal["kriging", "inverse_distance", "linear", "nearest"] = Field(
+        "kriging", description="The interpolation."
+    )
+    transform: Literal["auto", "log", "period"] = Field(
+        "auto",
+        description="What is kriged: ln f0, the period, or the one that fits the sites best.",
+    )
+    anisotropy: bool = Field(False, description="Let the variogram's range depend on direction.")
     cell_m: float | None = Field(
         None, gt=0, description="Side of a cell; null chooses one from the size of the area."
     )
     classes: Annotated[tuple[Literal["A", "B", "C"], ...], BeforeValidator(_listed)] = Field(
         ("A", "B"), description="The classes that are mapped. An unclassed pick always is."
     )
+    dem: str | None = Field(
+        None,
+        description="A raster of elevation in metres, in any CRS, as kriging's external drift.",
+    )
+    max_distance_m: float | None = Field(
+        None,
+        gt=0,
+        description="Cells further from a site are nodata; null chooses from the spacing.",
+    )
+    contour_m: float | None = Field(
+        None, gt=0, description="Step of the depth contours; null chooses."
+    )
+    zones_by: Literal["t0_s", "f0_hz", "depth_m"] = Field(
+        "t0_s", description="The quantity that `zone_breaks` divides into microzones."
+    )
+    zone_breaks: Annotated[tuple[PositiveFloat, ...], BeforeValidator(_listed)] = Field(
+        (),
+        max_length=100,
+        description="Values between the microzones; [] takes the period classes.",
+    )
+    curve_clusters: int | None = Field(
+        None, ge=1, le=30, description="Number of groups of like curves; null chooses."
+    )
+    sections: str | None = Field(
+        None, description="Lines for cross-sections: a vector file, or a table of vertices."
+    )
+    section_width_m: float | None = Field(
+        None, gt=0, description="Stations this near to a line are drawn on it; null chooses."
+    )
+    next_sites: int = Field(10, ge=0, le=500, description="How many new positions to propose.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.zones_by != "t0_s" and not self.zone_breaks:
+            raise ValueError(f"`zones_by: {self.zones_by}` needs `zone_breaks`.")
+        return self
 
 
 class Settings(Section):

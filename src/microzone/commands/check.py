@@ -4,8 +4,13 @@ import argparse
 import math
 from pathlib import Path
 
+import numpy as np
+
 from microzone.campaign import positions
+from microzone.campaign.elevation import elevation_at
+from microzone.campaign.folder import resolve
 from microzone.campaign.inputs import Inputs, read_inputs
+from microzone.campaign.problems import listing
 from microzone.campaign.stations import Station
 from microzone.errors import InputError, explain
 from microzone.spatial.grid import Grid
@@ -24,6 +29,8 @@ def main(arguments: argparse.Namespace) -> int:
     problems = inputs.problems
     with problems.caught():
         _check_grid(inputs)
+    with problems.caught():
+        _check_dem(root, inputs)
     for note in problems.notes:
         print(f"note: {note}")
     for message in [*problems.fatal, *problems.rows]:
@@ -89,3 +96,19 @@ def _check_grid(inputs: Inputs) -> None:
     if points and inputs.settings.maps.cell_m:
         area = shapely.from_wkb(inputs.boundary) if inputs.boundary else shapely.MultiPoint(points)
         Grid.covering(area.bounds, inputs.settings.maps.cell_m)
+
+
+def _check_dem(root: Path, inputs: Inputs) -> None:
+    label = inputs.settings.maps.dem
+    placed = [
+        s for s in inputs.table.stations if s.x is not None and not s.excluded and not s.stray
+    ]
+    if label and placed and resolve(root, label).is_file():
+        points_m = np.array([(station.x, station.y) for station in placed])
+        heights_m = elevation_at(resolve(root, label), label, points_m, inputs.table.map_crs)
+        if lacking := [
+            s.name for s, height_m in zip(placed, heights_m, strict=True) if np.isnan(height_m)
+        ]:
+            inputs.problems.rows.append(
+                f"{label}: has no elevation at {listing(lacking)}. Extend it."
+            )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.aliases import Array
+from microzone.aliases import Array, Json
 
 Z90 = 1.6448536269514722  # half of a normal distribution's central 90 %, in deviations
 
@@ -22,15 +22,15 @@ class PowerLaw:
     widening: float = 1.0
     f0_range_hz: tuple[float, float] | None = None
 
-    def depth_m(self, f0_hz: Array) -> Array:
+    def depth_m(self, f0_hz: Array | float) -> Array:
         """Return the median depth."""
-        return self.a * f0_hz**-self.b
+        return self.a * np.asarray(f0_hz, float) ** -self.b
 
-    def exponent(self, f0_hz: Array) -> Array:
+    def exponent(self, f0_hz: Array | float) -> Array:
         """Return by how much ln z falls as ln f0 rises."""
         return np.full(np.shape(f0_hz), self.b)
 
-    def depth_sigma_ln(self, f0_hz: Array, f0_sigma_ln: Array | float) -> Array:
+    def depth_sigma_ln(self, f0_hz: Array | float, f0_sigma_ln: Array | float) -> Array:
         """Return the deviation of ln z from the relation and from f0's own, together."""
         ln_f0 = np.log(f0_hz)
         of_a, between, of_b = self.covariance
@@ -42,3 +42,34 @@ class PowerLaw:
         if self.f0_range_hz is None:
             return None
         return not self.f0_range_hz[0] <= f0_hz <= self.f0_range_hz[1]
+
+
+@dataclass(frozen=True)
+class QuarterWavelength(PowerLaw):
+    """The depth to which a shear wave travels in a quarter period, through stiffening ground.
+
+    With no gradient this is the power law with a = Vs/4 and b = 1, which is what `a` holds.
+    """
+
+    vs_exponent: float = 0.0  # Vs(z) = Vs(0)·(1 + z)^x
+    vs_gradient_per_s: float = 0.0  # Vs(z) = Vs(0) + k·z
+
+    def depth_m(self, f0_hz: Array | float) -> Array:
+        """Return the median depth."""
+        even_m = super().depth_m(f0_hz)
+        if self.vs_gradient_per_s:
+            doubling_m = 4 * self.a / self.vs_gradient_per_s
+            return doubling_m * np.expm1(np.minimum(even_m / doubling_m, 50))
+        rest = 1 - self.vs_exponent
+        return (1 + rest * even_m) ** (1 / rest) - 1
+
+    def exponent(self, f0_hz: Array | float) -> Array:
+        """Return by how much ln z falls as ln f0 rises."""
+        depth_m = self.depth_m(f0_hz)
+        base_m_s = 4 * self.a * (1 + depth_m) ** self.vs_exponent + self.vs_gradient_per_s * depth_m
+        return base_m_s / (4 * f0_hz * depth_m)
+
+
+def law_from(fields: Json) -> PowerLaw:
+    """Rebuild a relation from its fields."""
+    return (QuarterWavelength if "vs_exponent" in fields else PowerLaw)(**fields)

@@ -66,7 +66,8 @@ def candidates(
     ):
         feet = _feet(frequency_hz, ln_hv, top)
         falls = ln_hv[top] - ln_hv[feet]
-        is_sure = falls > _STANDARD_ERRORS * np.hypot(error_ln[top], error_ln[feet])
+        margin = ln_hv[top] - ln_hv - _STANDARD_ERRORS * np.hypot(error_ln[top], error_ln)
+        is_sure = np.array([margin[feet[0] : top].max(), margin[top + 1 : feet[1] + 1].max()]) > 0
         # Wind lifts the horizontals and so may fill in a peak's low side, but it cannot dig the
         # trough in the vertical that the ground's resonance does.
         has_eye = (

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from microzone.aliases import Array, Json
 from microzone.campaign import positions
-from microzone.report.scales import linear_ticks, round_step, scale_of
+from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, round_step, scale_of
 
 # Label: marker and fill. Shapes differ, so that colour is never the only sign.
 SYMBOLS = {
@@ -42,6 +42,7 @@ def map_figure(
     boundary: Any,
     sites: list[Json],
     crs: str,
+    is_flat: Array | None = None,
 ) -> Figure:
     """Draw one raster."""
     west, south, east, north = bounds_m
@@ -50,17 +51,25 @@ def map_figure(
     width_m = max(east - west, 0.62 * longest_m) + 0.1 * longest_m
     height_m = max(north - south, 0.4 * longest_m) + 0.2 * longest_m
     width_in, height_in = np.array([width_m, height_m]) * _LONGEST_IN / max(width_m, height_m)
-    total_in = np.array([width_in + 2.0, height_in + 1.5] * 2)
+    total_in = np.array([width_in + 2.3, height_in + 1.5] * 2)
     figure = Figure(figsize=(total_in[0], total_in[1]))
     axes = figure.add_axes(tuple(np.array([0.85, 0.95, width_in, height_in]) / total_in))
     legend = figure.add_axes(tuple(np.array([width_in + 1.0, 0.95, 0.2, height_in]) / total_in))
     scale = scale_of(stem, values)
     norm = (colors.LogNorm if scale.logarithmic else colors.Normalize)(scale.low, scale.high)
+    is_classed = stem == "period_class"
+    palette = colors.ListedColormap(CLASS_COLOURS) if is_classed else scale.colour_map
     extent = (west, east, south, north)
-    image = axes.imshow(values, scale.colour_map, norm, extent=extent, interpolation="nearest")
-    bar = figure.colorbar(image, legend, label="σ ln" if unit == "ln" else unit)
-    bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
+    image = axes.imshow(values, palette, norm, extent=extent, interpolation="nearest")
+    bar = figure.colorbar(image, legend, label={"ln": "σ ln", "class": ""}.get(unit, unit))
+    bar.set_ticks(
+        scale.ticks, labels=CLASS_LABELS if is_classed else [f"{tick:g}" for tick in scale.ticks]
+    )
     bar.minorticks_off()
+    if is_flat is not None and not is_classed:
+        grey = colors.ListedColormap(CLASS_COLOURS[:1])
+        axes.imshow(np.where(is_flat, 0, np.nan), grey, extent=extent, interpolation="nearest")
+        axes.plot([], [], "s", color=CLASS_COLOURS[0], label="No resonance")
     for ring in shapely.get_rings(shapely.get_parts(boundary)):
         axes.plot(*shapely.get_coordinates(ring).T, color="#222222", linewidth=0.8)
     _draw_sites(axes, sites)
@@ -90,7 +99,7 @@ def _draw_sites(axes: Any, sites: list[Json]) -> None:
     axes.figure.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 0.27 / axes.figure.get_figheight()),
-        ncols=6,
+        ncols=7,
         frameon=False,
         fontsize=8,
         markerscale=6.5 / size,

@@ -9,6 +9,8 @@ from microzone.aliases import Array
 
 # Perceptually uniform and safe for colour-blind readers. Deep and slow ground is dark in all.
 _COLOUR_MAPS = {"f0": "viridis", "t0": "viridis_r", "depth": "viridis_r", "a0": "plasma"}
+CLASS_COLOURS = ("#cfcfcf", "#fde725", "#5ec962", "#21918c", "#3b528b")
+CLASS_LABELS = ("none", "I: < 0.2 s", "II: to 0.4 s", "III: to 0.6 s", "IV: longer")
 _LOGARITHMIC = ("f0", "t0")
 _MANTISSAS = ((1,), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8))
 
@@ -32,6 +34,8 @@ class Scale:
 def scale_of(stem: str, values: Array) -> Scale:
     """Fit a raster's scale to its values."""
     known = values[np.isfinite(values)]
+    if stem == "period_class":
+        return Scale("classes", -0.5, 4.5, False, (0, 1, 2, 3, 4))
     low, high = (float(known.min()), float(known.max())) if len(known) else (1.0, 1.0)
     if high - low <= 0.02 * abs(high):  # an even map must not magnify its rounding errors
         low, high = low - 0.02 * abs(low), high + (0.02 * abs(high) or 1.0)

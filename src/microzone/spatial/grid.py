@@ -50,6 +50,14 @@ class Grid:
         """From column and row to x and y."""
         return Affine(self.cell_m, 0, self.west_m, 0, -self.cell_m, self.north_m)
 
+    def cell_of(self, points_m: Array) -> tuple[Array, Array]:
+        """Return the row and the column of the cell nearest to each point."""
+        rows = (self.north_m - points_m[:, 1]) // self.cell_m
+        columns = (points_m[:, 0] - self.west_m) // self.cell_m
+        return rows.clip(0, self.shape[0] - 1).astype(int), columns.clip(
+            0, self.shape[1] - 1
+        ).astype(int)
+
     def within(self, area: Any) -> Array:
         """Mark the cells whose centres lie in an area."""
         return geometry_mask([area], self.shape, self.transform, invert=True)

@@ -11,7 +11,10 @@ _ONE_PATCH_SITES = 200
 _SITES_IN_A_TILE = 10
 _MOST_IN_A_PATCH = 400
 _MOST_TILES = 20_000
-_CHUNK = 2**17  # covariances at a time, to stay in the processor's cache
+_LOCAL_SITES = 20
+_PRIOR_SITES = 4.0
+_MOST_AT_ONCE = 4000
+_CHUNK = 2**15  # covariances at a time, to stay in the processor's cache
 _PROBES = np.stack(np.meshgrid(*[np.linspace(-1.1, 1.1, 6)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -25,28 +28,43 @@ class Kriging:
     def __init__(self, samples: Samples, variogram: Variogram) -> None:
         self.samples, self.variogram = samples, variogram
         self._mean = float(samples.values.mean())
-        self._origin_m = samples.points_m.min(axis=0)
+        self._origin_m = samples.points[:, :2].min(axis=0)
         self._tile_m = None
         if len(samples) > _ONE_PATCH_SITES:
-            local_m = samples.points_m - self._origin_m
+            local_m = samples.points[:, :2] - self._origin_m
             self._tile_m = _tile_size_m(local_m)
             self._tree = KDTree(local_m)
             self._mesh = Delaunay(local_m, qhull_options="QJ")
 
-    def predict(self, points_m: Array) -> tuple[Array, Array]:
+    def predict(self, points: Array) -> tuple[Array, Array]:
         """Return the expected value and its variance at each point."""
         if self._tile_m is None:
-            return self._patch(self.samples, points_m)
-        mean, variance = np.zeros(len(points_m)), np.zeros(len(points_m))
-        place = (points_m - self._origin_m) / self._tile_m
+            return self._patch(self.samples, points, np.ones(len(self.samples)))
+        mean, variance = np.zeros(len(points)), np.zeros(len(points))
+        place = (points[:, :2] - self._origin_m) / self._tile_m
         for node, members in _by_node(place).items():
             near = 1 - np.abs(place[members] - node)
             weight = (near**2 * (3 - 2 * near)).prod(axis=1)
-            sites = self._sites_around(np.array(node) * self._tile_m, self._tile_m)
-            own_mean, own_variance = self._patch(self.samples[sites], points_m[members])
+            node_m = np.array(node) * self._tile_m
+            samples = self.samples[self._sites_around(node_m, self._tile_m)]
+            squares = ((samples.points[:, :2] - self._origin_m - node_m) ** 2).sum(axis=1)
+            closeness = np.exp(
+                -squares / np.sort(squares)[min(_LOCAL_SITES, len(squares) - 1)].clip(1)
+            )
+            own_mean, own_variance = self._patch(samples, points[members], closeness)
             mean[members] += weight * own_mean
             variance[members] += weight * own_variance
         return mean, variance
+
+    def covariance_after(self, points: Array) -> Array:
+        """Return the covariance that is left between some points once the sites are known."""
+        samples = self.samples
+        if self._tile_m is not None:
+            count = max(3, min(10, _MOST_AT_ONCE // len(points)))
+            samples = samples[np.unique(self._tree.query(points[:, :2] - self._origin_m, count)[1])]
+        links = self.variogram.covariance(samples.points, points)
+        links = linalg.solve_triangular(self.variogram.factor(samples), links, lower=True)
+        return self.variogram.covariance(points, points) - links.T @ links
 
     def _sites_around(self, node_m: Array, tile_m: float) -> Array:
         """Choose all sites under a patch, and around it the nearest in every direction."""
@@ -59,19 +77,23 @@ class Kriging:
         )
         return np.unique(np.concatenate(groups))
 
-    def _patch(self, samples: Samples, points_m: Array) -> tuple[Array, Array]:
-        whitening = linalg.solve_triangular(
-            self.variogram.factor(samples), np.eye(len(samples)), lower=True, check_finite=False
-        )
+    def _patch(self, samples: Samples, points: Array, closeness: Array) -> tuple[Array, Array]:
+        variogram = self.variogram
+        whitening = linalg.lapack.dtrtri(variogram.factor(samples), lower=True)[0]
         whitened = whitening @ (samples.values - self._mean)
-        mean, variance = np.empty(len(points_m)), np.empty(len(points_m))
+        # One variogram serves smooth and rough ground alike. How far the sites nearby miss their
+        # own leave-one-out predictions says which this is, and scales the variance.
+        misses = (whitened @ whitening) ** 2 / (whitening**2).sum(axis=0)
+        roughness = (closeness @ misses + _PRIOR_SITES) / (closeness.sum() + _PRIOR_SITES)
+        mean, variance = np.empty(len(points)), variogram.variance(points)
         step = max(64, _CHUNK // len(samples))
-        for first in range(0, len(points_m), step):
+        for first in range(0, len(points), step):
             part = slice(first, first + step)
-            links = self.variogram.covariance(points_m[part], samples.points_m) @ whitening.T
+            distance_m = variogram.distances_m(points[part], samples.points, np.float32)
+            links = variogram.covariance(points[part], samples.points, distance_m) @ whitening.T
             mean[part] = self._mean + links @ whitened
-            variance[part] = self.variogram.variance - np.einsum("ij,ij->i", links, links)
-        return mean, np.maximum(variance, 0)
+            variance[part] -= np.einsum("ij,ij->i", links, links)
+        return mean, np.maximum(variance, 0) * roughness
 
 
 def _tile_size_m(points_m: Array) -> float:

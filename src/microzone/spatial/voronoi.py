@@ -34,14 +34,20 @@ def distinct(points_m: Array) -> tuple[Array, Array]:
     return points_m[first], owner.ravel()
 
 
-def typical_spacing_m(points_m: Array) -> float:
-    """Return the median distance from a position to the nearest other; 0 for a single one."""
+def typical_spacing_m(points_m: Array, quantile: float = 0.5) -> float:
+    """Return the usual distance from a position to the nearest other; 0 for a single one."""
     points = shapely.points(distinct(points_m)[0])
     if len(points) < 2:
         return 0.0
     tree = shapely.STRtree(points)
     _, gaps_m = tree.query_nearest(points, exclusive=True, return_distance=True, all_matches=False)
-    return float(np.median(gaps_m))
+    return float(np.quantile(gaps_m, quantile))
+
+
+def reach_m(points_m: Array) -> float:
+    """Return how far from a site a map may still be drawn: three of the wider spacings."""
+    extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
+    return max(3 * typical_spacing_m(points_m, 0.9), 0.08 * extent_m) if extent_m > 1 else 500.0
 
 
 def outline(points_m: Array) -> Any:

@@ -2,68 +2,234 @@
 
 import dataclasses
 import math
+from collections import defaultdict
 
 import numpy as np
 
-from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS, read_json, write_json
-from microzone.depth.calibration import calibrate
-from microzone.depth.power_law import Z90, PowerLaw
+from microzone.aliases import Array, Json
+from microzone.campaign.folder import RESULTS, write_json
+from microzone.campaign.problems import listing
+from microzone.campaign.result_columns import BOREHOLES, rounded
+from microzone.campaign.spreadsheet import write_csv
+from microzone.depth.calibration import Calibration, Pairs, calibrate
+from microzone.depth.power_law import Z90, PowerLaw, QuarterWavelength
 from microzone.errors import InputError
-from microzone.steps.catalogue import DEPTHS, SITES, Outcome
+from microzone.steps.catalogue import DEPTHS, Outcome
+from microzone.steps.site_data import column_of, load_sites, mapped, points_of
+
+# About how far the published relations lie from one another.
+_ASSUMED_SIGMA_LN = 0.3
 
 
 def run(job: Json) -> Outcome:
-    """Write calibration.json, and the depths for later steps."""
-    sites, settings, outcome = read_json(SITES), job["settings"], Outcome()
-    law = None
+    """Write calibration.json and boreholes.csv, and the depths for later steps."""
+    sites, settings, outcome = load_sites(), job["settings"], Outcome()
+    holes = [hole | {"borehole": hole["name"], "kind": "borehole"} for hole in job["boreholes"]]
+    laws: dict[str, PowerLaw] = {}  # by zone; the regional one has no name
+    told: Json = {}
     if settings["boreholes"]:
-        pairs = [
-            (_f0_of(hole, sites, settings), hole["depth_m"])
-            for hole in job["boreholes"]
-            if not hole["unused"]
-        ]
-        pairs = [pair for pair in pairs if pair[0]]
+        _pair(holes, sites, settings, outcome)
         try:
-            fit = calibrate(*np.array(pairs).reshape(-1, 2).T)
-            law, told = fit.law, {k: v for k, v in vars(fit).items() if k != "law"}
+            laws, told = _fitted(holes, {site["zone"] for site in sites}, settings, outcome)
         except InputError as error:
-            outcome.unmade.append(f"no depth map: {settings['boreholes']}: {error}")
-    elif relation := settings["relation"]:
-        told = job["published"] or {"a": relation["a"], "b": relation["b"], "n": None}
-        law = PowerLaw(
-            told["a"], told["b"], relation["sigma_ln"], f0_range_hz=told.get("f0_range_hz")
-        )
+            outcome.unmade.append(f"no depths: {settings['boreholes']}: {error}")
+        rows = [rounded(hole | {"used": not hole["unused"]}, BOREHOLES) for hole in holes]
+        write_csv(RESULTS / "boreholes.csv", [column.name for column in BOREHOLES], rows)
+    elif settings["relation"]:
+        laws[""], told = _given(settings["relation"], job["published"])
     else:
         outcome.notes.append(
             "There is no depth map. To get one, set `depth.boreholes` to a table of boreholes, "
             "or `depth.relation` to a published relation or your own a and b."
         )
-    depths: list[Json] = [{} for _ in sites]
-    if law:
-        head = {"a": law.a, "b": law.b, "sigma_ln": law.sigma_ln, "f0_range_hz": law.f0_range_hz}
-        write_json(RESULTS / "calibration.json", head | told, indent=2)
-        outcome.headline = f"Depth: z = {law.a:.4g}·f0^-{law.b:.4g}"
-        for site, depth in zip(sites, depths, strict=True):
-            if f0_hz := site.get("f0_hz"):
-                depth_m = float(law.depth_m(f0_hz))
-                factor = math.exp(Z90 * law.depth_sigma_ln(f0_hz, site.get("f0_sigma_ln") or 0))
-                depth |= {
-                    "depth_m": depth_m,
-                    "depth_low_m": depth_m / factor,
-                    "depth_high_m": depth_m * factor,
-                    "depth_extrapolated": law.extrapolates(f0_hz),
-                    "depth_exponent": law.b,
-                }
-    write_json(DEPTHS, {"law": law and dataclasses.asdict(law), "sites": depths})
+    if laws and laws[""].sigma_ln is None:
+        laws[""] = dataclasses.replace(laws[""], sigma_ln=_ASSUMED_SIGMA_LN)
+        told |= {"sigma_ln": _ASSUMED_SIGMA_LN, "sigma_ln_assumed": True}
+        outcome.notes.append(
+            f"Nothing here shows how well the depth relation fits, so its intervals assume a "
+            f"scatter of {_ASSUMED_SIGMA_LN} in ln depth. Boreholes would measure it."
+        )
+    depths = [_depth_of(site, laws) for site in sites]
+    if laws:
+        write_json(RESULTS / "calibration.json", told, indent=2)
+        outcome.headline = _headline(told)
+        if outside := sum(bool(depth.get("depth_extrapolated")) for depth in depths):
+            low_hz, high_hz = told["f0_range_hz"]
+            outcome.notes.append(
+                f"At {outside} site(s) f0 is outside the range behind the depth relation "
+                f"({low_hz:.3g} to {high_hz:.3g} Hz); see `depth_extrapolated`."
+            )
+    stored = {zone: dataclasses.asdict(law) for zone, law in laws.items()}
+    write_json(DEPTHS, {"laws": stored, "calibration": told, "boreholes": holes, "sites": depths})
     return outcome
 
 
-def _f0_of(hole: Json, sites: list[Json], settings: Json) -> float | None:
-    if hole["f0_hz"]:
-        return hole["f0_hz"]
-    usable = [site for site in sites if site["mapped"] and site.get("f0_hz")]
-    if hole["station"]:
-        return next((s["f0_hz"] for s in usable if s["station"] == hole["station"]), None)
-    gaps = [(math.hypot(s["x"] - hole["x"], s["y"] - hole["y"]), s["f0_hz"]) for s in usable]
-    return min(gaps)[1] if gaps and min(gaps)[0] <= settings["max_distance_m"] else None
+def _given(relation: Json, published: Json | None) -> tuple[PowerLaw, Json]:
+    sigma_ln = relation["sigma_ln"]
+    told: Json = {"a": relation["a"], "b": relation["b"], "n": None, "sigma_ln": sigma_ln}
+    if published:
+        law = PowerLaw(
+            published["a"], published["b"], sigma_ln, f0_range_hz=published["f0_range_hz"]
+        )
+        return law, told | published | {"method": "published"}
+    if not relation["vs_m_s"]:
+        return PowerLaw(relation["a"], relation["b"], sigma_ln), told | {"method": "given"}
+    gradient = {key: relation[key] for key in ("vs_exponent", "vs_gradient_per_s")}
+    if not any(gradient.values()):
+        told |= {"a": relation["vs_m_s"] / 4, "b": 1.0}
+    told |= {"method": "quarter_wavelength", "vs_m_s": relation["vs_m_s"], **gradient}
+    return QuarterWavelength(relation["vs_m_s"] / 4, 1.0, sigma_ln, **gradient), told
+
+
+def _pair(holes: list[Json], sites: list[Json], settings: Json, outcome: Outcome) -> None:
+    """Give each borehole the f0, and if need be the position and zone, of its station."""
+    usable = mapped(sites)
+    points_m = points_of(usable)
+    by_name = defaultdict(list)
+    for site in usable:
+        by_name[site["station"]].append(site)
+    lost = []
+    for hole in holes:
+        if hole["unused"]:
+            continue
+        own = by_name[hole["station"]]
+        if not hole["station"] and hole["f0_hz"] is None and usable:
+            gaps_m = np.hypot(*(points_m - [hole["x"], hole["y"]]).T)
+            if gaps_m.min() <= settings["max_distance_m"]:
+                own = [usable[at] for at in np.flatnonzero(gaps_m == gaps_m.min())]
+                hole |= {"station": own[0]["station"], "distance_m": float(gaps_m.min())}
+        if own:
+            hole["zone"] = hole["zone"] or own[0]["zone"]
+            if hole["x"] is None:
+                hole["x"], hole["y"] = own[0]["x"], own[0]["y"]
+        peaked = [site for site in own if site.get("f0_hz")]
+        if hole["zone"] in settings["exclude_zones"]:
+            hole["unused"] = "excluded"
+        elif hole["f0_hz"] is None:
+            if peaked and np.ptp(points_of(own), axis=0).max() <= settings["max_distance_m"]:
+                hole["f0_hz"] = float(np.exp(np.log(column_of(peaked, "f0_hz")).mean()))
+                scatter = peaked[0].get("f0_sigma_ln")
+                hole["f0_sigma_hz"] = hole["f0_sigma_hz"] or (scatter and scatter * hole["f0_hz"])
+                continue
+            hole["unused"] = (
+                f"no mapped station within `depth.max_distance_m`, {settings['max_distance_m']:g} m"
+                if not hole["station"]
+                else f"the name {hole['station']} is used for several places"
+                if peaked
+                else f"its station {hole['station']} has no f0 that is mapped"
+            )
+            lost.append(f"{hole['name']} ({hole['unused']})")
+    if lost:
+        outcome.notes.append(f"{len(lost)} borehole(s) are not used: {listing(lost, 3)}.")
+
+
+def _fitted(
+    holes: list[Json], site_zones: set[str], settings: Json, outcome: Outcome
+) -> tuple[dict[str, PowerLaw], Json]:
+    used = [hole for hole in holes if not hole["unused"]]
+    regional = _calibrated(used, settings, "")
+    laws, told = {"": regional.law}, _described(regional) | {"method": settings["method"]}
+    zones = {}
+    for zone in sorted({hole["zone"] for hole in used} & site_zones - {None}):
+        own = [hole for hole in used if hole["zone"] == zone]
+        try:
+            if (count := sum(hole["reached_bedrock"] for hole in own)) < settings[
+                "min_zone_boreholes"
+            ]:
+                raise InputError(f"it has only {count} borehole(s).")
+            fit = _calibrated(own, settings, zone)
+            laws[zone], zones[zone] = fit.law, _described(fit)
+        except InputError as error:
+            zones[zone] = {"regional_because": str(error).partition(". Add")[0].rstrip(".")}
+    if fallen := sorted(zone for zone in site_zones - {None} if zone not in laws and zones):
+        outcome.notes.append(
+            f"Too few boreholes for a relation of their own in: {listing(fallen)}."
+        )
+    if outliers := [f"{hole['name']} (row {hole['row']})" for hole in used if hole["outlier"]]:
+        outcome.notes.append(f"Boreholes far off the depth relation: {listing(outliers)}.")
+    return laws, told | {"outliers": outliers, "zones": zones}
+
+
+def _calibrated(holes: list[Json], settings: Json, zone: str) -> Calibration:
+    """Fit some boreholes, and note in each how it fares."""
+    depth_m = column_of(holes, "depth_m")
+    pairs = Pairs(
+        column_of(holes, "f0_hz"),
+        depth_m,
+        np.array([not hole["reached_bedrock"] for hole in holes], bool),
+        column_of(holes, "depth_sigma_m", 0.0) / depth_m,
+        column_of(holes, "f0_sigma_hz"),
+        _area_weights(holes) if settings["decluster"] and holes else np.ones(len(holes)),
+    )
+    fit = calibrate(pairs, settings["method"], settings["b"])
+    predicted_m = fit.law.depth_m(pairs.f0_hz)
+    for at, hole in enumerate(holes):
+        left_out = float(fit.loo_residual_ln[at])
+        hole |= {
+            "relation": zone or "regional",
+            "predicted_m": float(predicted_m[at]),
+            "residual_ln": math.log(depth_m[at] / predicted_m[at]),
+            "loo_residual_ln": None if math.isnan(left_out) else left_out,
+            "outlier": bool(fit.is_outlier[at]),
+            "weight": float(pairs.weight[at]),
+        }
+    return fit
+
+
+def _area_weights(holes: list[Json]) -> Array:
+    from microzone.spatial import voronoi
+
+    if unplaced := [hole["name"] for hole in holes if hole["x"] is None]:
+        raise InputError(
+            f"`depth.decluster` needs a position or a station for {listing(unplaced)}."
+        )
+    points_m = points_of(holes)
+    area_m2 = voronoi.voronoi_cells(points_m, voronoi.outline(points_m)).area_m2
+    return area_m2 / area_m2.mean()
+
+
+def _described(fit: Calibration) -> Json:
+    law = fit.law
+    return {
+        "a": law.a,
+        "b": law.b,
+        "n": fit.n,
+        "sigma_ln": law.sigma_ln,
+        "a_interval_95": fit.a_interval,
+        "b_interval_95": fit.b_interval,
+        "n_lower_bounds": fit.n_lower_bounds,
+        "f0_range_hz": law.f0_range_hz,
+        "depth_range_m": fit.depth_range_m,
+        "loo_rmse_ln": fit.loo_rmse_ln,
+        "loo_coverage_90": fit.loo_coverage_90,
+    }
+
+
+def _depth_of(site: Json, laws: dict[str, PowerLaw]) -> Json:
+    if not laws or not (f0_hz := site.get("f0_hz")):
+        return {}
+    zone = site["zone"] if site["zone"] in laws else ""
+    law = laws[zone]
+    depth_m = float(law.depth_m(f0_hz))
+    sigma_ln = float(law.depth_sigma_ln(f0_hz, site.get("f0_sigma_ln") or 0.0))
+    factor = math.exp(min(Z90 * sigma_ln, 50))
+    return {
+        "depth_m": depth_m,
+        "depth_low_m": depth_m / factor,
+        "depth_high_m": depth_m * factor,
+        "depth_extrapolated": law.extrapolates(f0_hz),
+        "depth_relation": zone or "regional",
+        "depth_exponent": float(law.exponent(f0_hz)),
+    }
+
+
+def _headline(told: Json) -> str:
+    if told["a"] is None:
+        return f"Depth: a quarter wavelength, from Vs = {told['vs_m_s']:g} m/s at the surface"
+    text = f"Depth: z = {told['a']:.4g}·f0^-{told['b']:.4g}"
+    if "reference" in told:
+        return f"{text} ({told['reference']})"
+    if told.get("loo_rmse_ln") is not None:
+        text += f" from {told['n']} boreholes, leave-one-out error {told['loo_rmse_ln']:.0%}"
+    own = sum("a" in zone for zone in told.get("zones", {}).values())
+    return text + f"; {own} zone(s) have their own" * bool(own)

@@ -10,6 +10,8 @@ SITES = WORK / "sites.json"
 DEPTHS = WORK / "depths.json"
 CELLS = WORK / "cells.json"
 REVIEWS = WORK / "reviews.json"
+VALIDATION = WORK / "validation.json"
+PROPOSALS = WORK / "proposals.json"
 BATCHES = WORK / "batches"
 PLAN = WORK / "plan.json"
 MAPS = RESULTS / "maps"
@@ -19,6 +21,12 @@ ERROR_MARK = "microzone error: "  # starts the line in which a failed job says w
 RASTERS = {
     "f0": ("Resonance frequency f0 (peak of the mean H/V curve)", "Hz"),
     "f0_sigma_ln": ("Uncertainty of f0 (deviation of ln f0)", "ln"),
+    "t0": ("Resonance period T0", "s"),
+    "t0_sigma_ln": ("Uncertainty of T0 (deviation of ln T0)", "ln"),
+    "a0": ("Peak amplitude A0", "H/V"),
+    "a0_sigma_ln": ("Uncertainty of A0 (deviation of ln A0)", "ln"),
+    "period_class": ("Period class (Zhao et al. 2006)", "class"),
+    "bedrock_elevation": ("Elevation of bedrock", "m"),
     "depth": ("Depth to bedrock", "m"),
     "depth_sigma_ln": ("Uncertainty of depth (deviation of ln depth)", "ln"),
 }
@@ -61,7 +69,9 @@ STEPS = {
         ),
     ),
     "calibrate_depth": Step(
-        "the depths", ("collect_sites",), (str(DEPTHS), "results/calibration.json")
+        "the depths",
+        ("collect_sites",),
+        (str(DEPTHS), "results/calibration.json", "results/boreholes.csv"),
     ),
     "decluster_sites": Step(
         "the declustered statistics",
@@ -69,13 +79,31 @@ STEPS = {
         (str(CELLS), "results/spatial_statistics.json"),
     ),
     "review_sites": Step(
-        "the review list", ("collect_sites",), (str(REVIEWS), "results/review_list.csv")
+        "the review list",
+        ("collect_sites",),
+        (str(REVIEWS), "results/review_list.csv", "results/curve_clusters.csv"),
     ),
     "write_sites": Step("the site table", (*_FOR_MAPS, "review_sites"), ("results/sites.csv",)),
-    "draw_maps": Step("the rasters", _FOR_MAPS, _maps(".tif")),
-    "plot_maps": Step("the map pictures", ("draw_maps",), _maps(".png")),
+    "draw_maps": Step(
+        "the rasters", _FOR_MAPS, (*_maps(".tif"), str(PROPOSALS), "results/next_sites.gpx")
+    ),
+    "validate_maps": Step(
+        "the cross-validation", ("collect_sites",), (str(VALIDATION), f"{MAPS}/validation.json")
+    ),
+    "plot_maps": Step(
+        "the pictures",
+        ("draw_maps",),
+        (
+            *_maps(".png"),
+            "results/calibration.png",
+            "results/sections/*.png",
+            "results/sections/*.csv",
+        ),
+    ),
     "write_geopackage": Step(
-        "the GeoPackage", ("draw_maps", "review_sites"), ("results/campaign.gpkg",)
+        "the GeoPackage",
+        ("draw_maps", "review_sites"),
+        ("results/campaign.gpkg", "results/microzones.csv"),
     ),
     "write_provenance": Step("the provenance", (), ("results/provenance.json",)),
 }
@@ -84,7 +112,7 @@ _CURVES = ("write_curves", "write_provenance")
 TARGETS = {
     "curves": _CURVES,
     "sites": (*_CURVES, "write_sites"),
-    "maps": (*_CURVES, "write_sites", "plot_maps", "write_geopackage"),
+    "maps": (*_CURVES, "write_sites", "validate_maps", "plot_maps", "write_geopackage"),
 }
 TARGETS["all"] = TARGETS["maps"]
 

@@ -12,8 +12,9 @@ from typing import Any
 from microzone import __version__
 from microzone.aliases import Json
 from microzone.campaign.fingerprints import FileMemory, code_digest, digest, library_version
-from microzone.campaign.folder import recall_json, write_json, write_text
+from microzone.campaign.folder import recall_json, resolve, shown, write_json, write_text
 from microzone.campaign.inputs import Inputs, read_inputs
+from microzone.campaign.vectors import with_sidecars
 from microzone.depth.relations import published_relations
 from microzone.steps.catalogue import BATCHES, PLAN, STEPS, job_file, receipt_file
 from microzone.steps.tasks import Task, plan_tasks
@@ -43,7 +44,7 @@ def make_plan(root: Path, overrides: Mapping[str, Any] | None = None) -> Plan:
     inputs.problems.raise_if_fatal()
     memory = FileMemory(root)
     tasks, hashes = plan_tasks(root, inputs, memory)
-    jobs = _jobs(inputs, tasks, hashes)
+    jobs = _jobs(root, inputs, tasks, hashes)
     stale = [] if all(task.has_assessment for task in tasks) else ["collect_sites"]
     for name, step in STEPS.items():
         job = jobs[name]
@@ -64,13 +65,22 @@ def _is_done(root: Path, step: str, job: Json) -> bool:
         return False
 
 
-def _jobs(inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str, Json]:
+def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str, Json]:
     settings = inputs.settings.model_dump(mode="json", exclude={"batch_size"})
     entries = {id(task.station): task.assessment_entry for task in tasks}
     stations = [vars(s) | {"entry": entries.get(id(s))} for s in inputs.table.stations]
     crs = inputs.table.map_crs
     relation = inputs.settings.depth.relation
     published = published_relations()[relation.name] if relation and relation.name else None
+
+    def maps(*keys: str) -> Json:
+        return {"crs": crs} | {key: settings["maps"][key] for key in keys}
+
+    dem = settings["maps"]["dem"]
+    dem_hashes = dem and [
+        hashes.get(shown(file, root)) for file in with_sidecars(resolve(root, dem))
+    ]
+    surface = maps("method", "transform", "anisotropy", "dem") | {"dem_hashes": dem_hashes}
     return {name: {} for name in STEPS} | {
         "collect_sites": {"stations": stations, "classes": settings["maps"]["classes"]},
         "calibrate_depth": {
@@ -79,11 +89,15 @@ def _jobs(inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str
             "published": published and dataclasses.asdict(published),
         },
         "write_curves": {"emr": inputs.emr},
-        "review_sites": {"factor": settings["classes"]["neighbour_factor"]},
+        "review_sites": {
+            "factor": settings["classes"]["neighbour_factor"],
+            "clusters": settings["maps"]["curve_clusters"],
+        },
         "decluster_sites": {"boundary": inputs.boundary},
-        "draw_maps": {"settings": settings["maps"], "crs": crs},
-        "plot_maps": {"crs": crs},
-        "write_geopackage": {"crs": crs},
+        "draw_maps": surface | maps("cell_m", "classes", "max_distance_m", "next_sites"),
+        "validate_maps": surface,
+        "plot_maps": maps("section_width_m") | {"sections": inputs.sections},
+        "write_geopackage": maps("contour_m", "zones_by", "zone_breaks"),
         "write_provenance": {
             "format_version": settings["format_version"],
             "microzone": __version__,

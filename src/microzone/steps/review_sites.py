@@ -1,11 +1,15 @@
-"""Check each site against its neighbours, and list those that deserve a person's look."""
+"""Compare the sites with one another, and list those that deserve a person's look."""
+
+from pathlib import Path
 
 import numpy as np
 
 from microzone.aliases import Json
+from microzone.campaign import cache
 from microzone.campaign.folder import RESULTS, write_json
 from microzone.campaign.result_columns import REVIEW, rounded
 from microzone.campaign.spreadsheet import write_csv
+from microzone.quality.clusters import cluster_curves
 from microzone.quality.neighbours import compare
 from microzone.quality.shape import NARROW_OCTAVES
 from microzone.steps.catalogue import REVIEWS, Outcome
@@ -26,6 +30,7 @@ def run(job: Json) -> Outcome:
         site["disagrees_with_neighbours"] = bool(result.disagrees[at])
         if np.isfinite(result.median_hz[at]):
             site["neighbours_f0_hz"] = float(result.median_hz[at])
+    _cluster([site for site in placed if site["has_curve"]], job["clusters"])
     listed = []
     for site in sites:
         concerns = sorted(_concerns(site), reverse=True)
@@ -40,6 +45,7 @@ def run(job: Json) -> Outcome:
         "neighbour_rows",
         "neighbours_f0_hz",
         "disagrees_with_neighbours",
+        "curve_cluster",
         "review_rank",
         "review_reason",
     )
@@ -47,6 +53,25 @@ def run(job: Json) -> Outcome:
     worst = ", ".join(row["station"] for row in rows[:5]) + ", ..." * (len(rows) > 5)
     return Outcome(
         headline=f"Worth a look: {len(rows)} in review_list.csv ({worst})" if rows else None
+    )
+
+
+def _cluster(sites: list[Json], count: int | None) -> None:
+    """Group sites by the shape of their curves, and write each group's median curve."""
+    curves = [cache.load(Path(site["entry"])).arrays for site in sites]
+    if len(curves) < 2:
+        return
+    pairs = [(c["frequency_hz"], c.get("hv_without_lines", c["hv"])) for c in curves]
+    groups = cluster_curves(pairs, count)
+    for site, label in zip(sites, groups.labels.tolist(), strict=True):
+        site["curve_cluster"] = label + 1
+    names = [f"cluster_{label + 1}" for label in range(len(groups.hv))]
+    table = np.column_stack([groups.frequency_hz, *groups.hv]).round(5).tolist()
+    columns = ["frequency_hz", *names]
+    write_csv(
+        RESULTS / "curve_clusters.csv",
+        columns,
+        (dict(zip(columns, row, strict=True)) for row in table),
     )
 
 

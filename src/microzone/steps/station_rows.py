@@ -64,7 +64,7 @@ def site_row(result: Assessment, curves: Curves, *, is_pick: bool) -> Json:
             "plateau_peak": f0.top_octaves > shape.PLATEAU_OCTAVES,
             "tallest_peak_hz": max(credible, key=lambda peak: peak.amplitude).frequency_hz,
         }
-    elif row["plausibility"] == "fail":
+    elif evidence.curve.hv.max() >= 2:
         raised_hz = evidence.curve.frequency_hz[evidence.curve.hv >= 2]
         row["unseen_hz"] = [float(raised_hz[0]), float(raised_hz[-1])]
     if isinstance(curves, WindowCurves):

@@ -1,0 +1,93 @@
+"""The digital elevation model, in whatever CRS it comes."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import Resampling, transform
+from rasterio.windows import Window
+
+from microzone.aliases import Array
+from microzone.campaign.positions import LOCAL
+from microzone.errors import InputError
+from microzone.spatial.grid import Grid
+
+_POSSIBLE_M = (-500, 9000)  # outside, a value is nodata that the file does not declare
+
+
+@contextlib.contextmanager
+def _opened(path: Path, label: str, crs: str) -> Iterator[tuple[Any, Any]]:
+    """Yield the raster, and its CRS if that differs from the maps'."""
+    if not path.is_file():
+        raise InputError(f"{label}: no such file. Correct `maps.dem`.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)  # told below, by its coverage
+            raster = rasterio.open(path)
+        with raster:
+            if raster.crs is None and crs != LOCAL:
+                raise InputError(f"{label}: states no coordinate system. Assign it one in a GIS.")
+            yield raster, None if crs == LOCAL or raster.crs == crs else raster.crs
+    except RasterioError as error:
+        raise InputError(
+            f"{label}: not a readable raster ({error}). Save it as a GeoTIFF."
+        ) from None
+
+
+def _in_metres(values: Array, raster: Any) -> Array:
+    feet = (raster.units[0] or "").lower().startswith(("f", "us"))
+    metres = (values * raster.scales[0] + raster.offsets[0]) * (0.3048 if feet else 1)
+    return np.where((metres > _POSSIBLE_M[0]) & (metres < _POSSIBLE_M[1]), metres, np.nan)
+
+
+def elevation_at(path: Path, label: str, points_m: Array, crs: str) -> Array:
+    """Return the elevation at points, bilinearly; NaN where the model has none."""
+    heights_m = np.full(len(points_m), np.nan)
+    with _opened(path, label, crs) as (raster, own_crs):
+        x, y = np.array(transform(crs, own_crs, *points_m.T)) if own_crs else points_m.T
+        to_cell = ~raster.transform
+        columns, rows = (
+            to_cell.a * x + to_cell.b * y + to_cell.c,
+            to_cell.d * x + to_cell.e * y + to_cell.f,
+        )
+        within = (columns >= 0) & (columns <= raster.width) & (rows >= 0) & (rows <= raster.height)
+        for at in np.flatnonzero(within):
+            column, row = columns[at] - 0.5, rows[at] - 0.5
+            left, top = max(0, int(column)), max(0, int(row))
+            cells = raster.read(1, window=Window(left, top, 2, 2), masked=True)
+            values = _in_metres(cells.astype(float).filled(np.nan), raster)
+            shares = [
+                1.001 - np.abs(np.arange(n) - o).clip(0, 1)
+                for n, o in zip(values.shape, (row - top, column - left), strict=True)
+            ]
+            weights = np.outer(*shares) * np.isfinite(values)
+            if weights.any():
+                heights_m[at] = np.nansum(weights * values) / weights.sum()
+    if np.isnan(heights_m).all():
+        raise InputError(f"{label}: covers no station. Check its coordinate system and extent.")
+    return heights_m
+
+
+def elevation_on(path: Path, label: str, grid: Grid, crs: str) -> Array:
+    """Return the elevation of every cell; NaN where the model has none."""
+    with _opened(path, label, crs) as (raster, own_crs):
+        same = "EPSG:3857"  # any will do where nothing is to be converted
+        with WarpedVRT(
+            raster,
+            src_crs=own_crs or same,
+            crs=crs if own_crs else same,
+            transform=grid.transform,
+            height=grid.shape[0],
+            width=grid.shape[1],
+            resampling=Resampling.bilinear,
+            dtype="float32",
+            nodata=np.nan,
+            tolerance=0.01,
+        ) as warped:
+            return _in_metres(warped.read(1), raster).astype(np.float32)

@@ -1,0 +1,124 @@
+"""A positive quantity interpolated between sites, with the deviation of its logarithm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+from microzone.aliases import Array
+from microzone.errors import InputError
+from microzone.spatial.kriging import Kriging
+from microzone.spatial.variogram import Samples, fit_variogram, fitted_sites
+from microzone.spatial.voronoi import distinct
+
+_FEWEST_TO_CHOOSE = 20
+_NEAREST = 12
+_LEAST_GAIN = 3.0  # in log likelihood, for leaving the logarithm
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to interpolate; see the `maps` settings."""
+
+    method: str = "kriging"
+    transform: str = "log"
+    anisotropy: bool = False
+
+
+class Surface:
+    """Interpolates samples of a logarithm, whose third coordinate, if any, is elevation in metres.
+
+    ``like`` is a surface whose choice of model this one keeps.
+    """
+
+    def __init__(self, samples: Samples, recipe: Recipe, like: "Surface | None" = None) -> None:
+        self.samples, self.recipe = samples, recipe
+        self._centre = float(samples.values.mean())
+        heights_m = samples.points[:, 2:]
+        self._height_m = heights_m.mean(axis=0), np.maximum(heights_m.std(axis=0), 1.0)
+        margin_m = np.ptp(heights_m, axis=0) / 2
+        self._height_range_m = heights_m.min(axis=0) - margin_m, heights_m.max(axis=0) + margin_m
+        self.transform: str = like.transform if like else recipe.transform
+        choices = [self.transform]
+        if self.transform == "auto":
+            choices = ["log", "period"][: 1 + (len(samples) >= _FEWEST_TO_CHOOSE)]
+        fits = {}
+        for choice in choices:
+            own = self._transformed(choice)
+            variogram = fit_variogram(
+                own, anisotropic=recipe.anisotropy, like=like.kriging.variogram if like else None
+            )
+            # The Jacobian makes likelihoods of the period and of the logarithm comparable.
+            fitted = (samples.values - self._centre)[np.concatenate(fitted_sites(own.points))]
+            cost = variogram.cost + (fitted.sum() + _LEAST_GAIN) * (choice == "period")
+            fits[choice] = cost, own, variogram
+        self.transform = min(fits, key=lambda choice: fits[choice][0])
+        self.kriging: Kriging = Kriging(*fits[self.transform][1:])
+
+    def placed(self, points: Array) -> Array:
+        """Return points as the kriging takes them. A drift is not followed far past the sites'."""
+        heights = (
+            np.clip(points[:, 2:], *self._height_range_m) - self._height_m[0]
+        ) / self._height_m[1]
+        return np.column_stack([points[:, :2], heights])
+
+    def _transformed(self, transform: str) -> Samples:
+        values, variance = self.samples.values - self._centre, self.samples.error_variance
+        if transform == "period":
+            values = np.exp(-values)
+            variance = variance * values**2
+        return Samples(self.placed(self.samples.points), values, variance)
+
+    def predict(self, points: Array) -> tuple[Array, Array]:
+        """Return the logarithm and its deviation; NaN where the method gives nothing."""
+        value, variance = self.kriging.predict(self.placed(points))
+        sigma = np.sqrt(variance)
+        if self.transform == "period":
+            # A kriged period can undershoot to nothing; it is bent to stay above half the shortest.
+            floor = self.kriging.samples.values.min() / 2
+            low = value < 2 * floor
+            value[low] = floor * (1 + np.exp(np.maximum(value[low] / floor - 2, -30)))
+            value, sigma = -np.log(value), np.arcsinh(sigma / value)
+        value += self._centre
+        if self.recipe.method == "kriging":
+            return value, sigma
+        # Any estimate errs by the kriging's error, and by its distance from the kriging's.
+        simple = simple_estimate(self.recipe.method, self.samples, points[:, :2])
+        return simple, np.hypot(sigma, simple - value)
+
+
+def simple_estimate(method: str, samples: Samples, points_m: Array) -> Array:
+    """Interpolate by inverse distance, linearly or from the nearest site. Repeats are averaged."""
+    positions_m, owner = distinct(samples.points[:, :2])
+    precision = np.bincount(owner, 1 / samples.error_variance)
+    values = np.bincount(owner, samples.values / samples.error_variance) / precision
+    origin_m = positions_m.mean(axis=0)
+    positions_m, points_m = positions_m - origin_m, points_m - origin_m
+    if method == "linear":
+        mesh = triangles(positions_m)
+        if mesh is None:
+            raise InputError(
+                "`maps.method: linear` needs three sites that are not in a line. Use kriging."
+            )
+        index = mesh.find_simplex(points_m)
+        shares = np.einsum(
+            "ijk,ik->ij", mesh.transform[index, :2], points_m - mesh.transform[index, 2]
+        )
+        shares = np.column_stack([shares, 1 - shares.sum(axis=1)])
+        return np.where(index < 0, np.nan, (shares * values[mesh.simplices[index]]).sum(axis=1))
+    tree = KDTree(positions_m)
+    if method == "nearest" or len(values) == 1:
+        return values[tree.query(points_m)[1]]
+    distance_m, near = tree.query(points_m, min(_NEAREST, len(values)) + 1)
+    distance_m = np.maximum(distance_m, 1e-6)
+    # Each weight fades to nothing at the first site left out, so that the surface has no steps.
+    weights = (1 / distance_m[:, :-1] - 1 / distance_m[:, -1:]) ** 2 + 1e-30
+    return (weights * values[near[:, :-1]]).sum(axis=1) / weights.sum(axis=1)
+
+
+def triangles(points_m: Array) -> Delaunay | None:
+    """Return the triangulation, or None for fewer than three positions or a line of them."""
+    try:
+        return Delaunay(points_m) if len(points_m) >= 3 else None
+    except QhullError:
+        return None

@@ -1,0 +1,75 @@
+"""Five-fold cross-validation of a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.aliases import Array
+from microzone.depth.power_law import Z90
+from microzone.spatial.surface import Surface, simple_estimate, triangles
+
+FOLDS = 5
+FEWEST_SITES = 6
+_SIMPLE_METHODS = ("inverse_distance", "linear", "nearest")
+
+
+@dataclass(frozen=True)
+class Validation:
+    """What each site is predicted to be without its fold, and the errors in sum."""
+
+    predicted_ln: Array
+    sigma_ln: Array
+    is_scored: Array
+    rmse_ln: float
+    coverage_90: float
+    rmse_ln_with_edges: float
+    others_rmse_ln: dict[str, float]
+
+
+def cross_validate(surface: Surface, folds: Array) -> Validation:
+    """Predict each fold from the rest, with the variogram's numbers fitted anew.
+
+    Sites outside the hull of the rest are extrapolated, which not every method can do. They are
+    scored apart, unless the survey is so small or thin that most sites are.
+    """
+    samples = surface.samples
+    predicted, sigma = np.full((2, len(samples)), np.nan)
+    others = {method: np.full(len(samples), np.nan) for method in _SIMPLE_METHODS}
+    for fold in np.unique(folds):
+        out = folds == fold
+        rest, points = samples[~out], samples.points[out]
+        has_hull = triangles(rest.points[:, :2] - rest.points[0, :2]) is not None
+        for method in _SIMPLE_METHODS:
+            if method != "linear" or has_hull:
+                others[method][out] = simple_estimate(method, rest, points[:, :2])
+        if surface.recipe.method != "linear" or has_hull:
+            own = Surface(rest, surface.recipe, like=surface)
+            predicted[out], sigma[out] = own.predict(points)
+            scale = (
+                np.exp(2 * (predicted[out] - rest.values.mean()))
+                if own.transform == "period"
+                else 1
+            )
+            sigma[out] = np.sqrt(
+                sigma[out] ** 2 + samples.error_variance[out] + own.kriging.variogram.nugget * scale
+            )
+    inside = np.isfinite(others["linear"])
+    scored = inside if inside.mean() >= 0.5 else np.isfinite(predicted)
+
+    def rmse(estimate: Array, chosen: Array) -> float:
+        return (
+            float(np.sqrt(np.mean((estimate - samples.values)[chosen] ** 2)))
+            if chosen.any()
+            else np.nan
+        )
+
+    covered = np.abs(predicted - samples.values) <= Z90 * sigma
+    return Validation(
+        predicted,
+        sigma,
+        scored,
+        rmse(predicted, scored),
+        float(covered[scored].mean()) if scored.any() else np.nan,
+        rmse(predicted, np.isfinite(predicted)),
+        {method: rmse(estimate, scored) for method, estimate in others.items()},
+    )
