@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test install lint docs
+.PHONY: demo test test-cluster bench install lint docs
 
 demo: .venv/installed
 	$(BIN)/microzone demo .
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# Starts a real one-node Slurm, as root. Only for a throwaway machine.
+test-cluster: .venv/installed-dev
+	MICROZONE_TEST_CLUSTER=1 $(BIN)/pytest -q tests/test_cluster.py
+
+bench: .venv/installed .venv-peer/installed
+	$(BIN)/python -m benchmarks.speed --peer .venv-peer/bin/python
+	$(BIN)/python -m benchmarks.classification --peer .venv-peer/bin/python --rejection
+	$(BIN)/python -m benchmarks.maps
 
 install: .venv/installed
 
@@ -29,4 +38,9 @@ docs: .venv/installed
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/pip install -q -r requirements-dev.txt
+	touch $@
+
+.venv-peer/installed: benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/pip install -q -r $<
 	touch $@

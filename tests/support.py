@@ -145,3 +145,12 @@ class Campaign:
 
 def column(rows, name):
     return np.array([float(row[name] or "nan") for row in rows])
+
+
+def snapshot(results):
+    """Every result's bytes, by its name."""
+    return {str(p.relative_to(results)): p.read_bytes() for p in results.rglob("*") if p.is_file()}
+
+
+def differing(first, second):
+    return sorted(name for name in first | second if first.get(name) != second.get(name))

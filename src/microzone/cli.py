@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -58,9 +59,13 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         "targets", metavar="TARGET", nargs="*", help="curves, sites or maps; default: all"
     )
     run.add_argument("--cores", "-c", type=_cores, metavar="N", help="default: all")
-    run.add_argument("--profile", help="a Snakemake profile")
+    run.add_argument("--profile", help="slurm, or the folder of a Snakemake profile")
     run.add_argument("-n", "--dry-run", action="store_true", help="say what would be computed")
     run.add_argument("--strict", action="store_true", help="exit with 1 if any station failed")
+
+    prune = command("prune", "remove cached results that the campaign no longer needs")
+    prune.add_argument("--all", action="store_true", help="empty the cache; the results stay")
+    prune.add_argument("-n", "--dry-run", action="store_true", help="only say how much")
 
     station = command("station", "analyse one station, with no campaign", folder=False)
     station.add_argument("files", metavar="FILE", nargs="+", help="its recording's files")
@@ -90,6 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.snakemake = extra
     arguments.debug = "--debug" in words
     use_one_thread()
+    if argv is None:  # as on Ctrl-C, so that jobs are ended and not left behind
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

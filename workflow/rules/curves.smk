@@ -12,6 +12,9 @@ rule compute_curves:
         PLAN.batch("curves"),
     log:
         PLAN.log("compute_curves/{batch}"),
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
     shell:
         PLAN.command("compute_curves", "{wildcards.batch}")
 

@@ -6,6 +6,7 @@ rule calibrate_depth:
         PLAN.receipt("calibrate_depth"),
     log:
         PLAN.log("calibrate_depth"),
+    priority: 1
     localrule: True
     shell:
         PLAN.command("calibrate_depth")

@@ -12,6 +12,10 @@ rule draw_maps:
         PLAN.receipt("draw_maps"),
     log:
         PLAN.log("draw_maps"),
+    priority: 1
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
     shell:
         PLAN.command("draw_maps")
 
@@ -37,6 +41,7 @@ rule plot_maps:
         PLAN.receipt("plot_maps"),
     log:
         PLAN.log("plot_maps"),
+    priority: 1
     localrule: True
     shell:
         PLAN.command("plot_maps")

@@ -12,6 +12,9 @@ rule assess_stations:
         PLAN.batch("assessed"),
     log:
         PLAN.log("assess_stations/{batch}"),
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
     shell:
         PLAN.command("assess_stations", "{wildcards.batch}")
 
@@ -51,6 +54,7 @@ rule decluster_sites:
         PLAN.receipt("decluster_sites"),
     log:
         PLAN.log("decluster_sites"),
+    priority: 1
     localrule: True
     shell:
         PLAN.command("decluster_sites")

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -10,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO
+from typing import IO, Self
 
 from microzone.aliases import Json
 from microzone.campaign.folder import LOGS
@@ -39,60 +40,84 @@ class Options:
     debug: bool = False
 
     @property
-    def batch_cores(self) -> int:
+    def is_remote(self) -> bool:
+        """Whether jobs go to a cluster."""
+        return self.profile not in (None, "default") or any(
+            word.startswith("--executor") or word == "-e" for word in self.extra
+        )
+
+    @property
+    def usable_cores(self) -> int:
         """The cores that this process may use, unless the user named a number."""
         usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
         return self.cores or (len(usable) if usable else os.cpu_count() or 1)
 
 
-def run_snakemake(root: Path, targets: list[str], plan: Json, options: Options, lock: int) -> bool:
-    """Run the workflow, or raise why it failed. Return False if it only answered a question."""
-    command = _command(root, targets, options)
-    environment = {**os.environ, PLANNED: "1"}
-    if any(_QUESTIONS.fullmatch(word) for word in options.extra):
-        if subprocess.run(command, env=environment, check=False).returncode:
-            raise MicrozoneError("Snakemake failed; its message is above.")
-        return False
-    (root / LOGS).mkdir(exist_ok=True)
-    started_s = time.time()
-    lines: list[str] = []
-    with (
-        (root / _LOG).open("wb", buffering=0) as log,
-        # Snakemake holds the lock too, in case it outlives this process.
-        subprocess.Popen(
-            command,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            pass_fds=[lock],
-        ) as process,
-    ):
-        listener = threading.Thread(target=_listen, args=(process.stdout, log, lines), daemon=True)
-        listener.start()
-        try:
-            with _progress_bar(root, targets, plan) as refresh:
-                while listener.is_alive():
-                    refresh()
-                    listener.join(0.15)
-        except KeyboardInterrupt:
-            _stop(process)
-            raise
-    if process.returncode:
-        if options.debug:
-            sys.stderr.writelines(lines)
-        raise _failure(root, lines, started_s)
-    return True
+class Snakemake:
+    """A Snakemake process that gets ready while the run is planned. Use it in a `with` block."""
+
+    def __init__(self, root: Path, targets: list[str], options: Options, lock: int) -> None:
+        self._root, self._targets, self._options = root, targets, options
+        self._is_question = any(_QUESTIONS.fullmatch(word) for word in options.extra)
+        self._process = subprocess.Popen(
+            _command(root, targets, options),
+            env={**os.environ, PLANNED: "1"},
+            stdin=subprocess.PIPE,
+            stdout=None if self._is_question else subprocess.PIPE,
+            stderr=None if self._is_question else subprocess.STDOUT,
+            pass_fds=[lock],  # it holds the lock too, in case it outlives this process
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._process.kill()  # only if planning failed is it still there
+        self._process.wait()
+
+    def run(self, plan: Json) -> bool:
+        """Run the workflow, or raise why it failed. Return False if it only answered a question."""
+        root, process = self._root, self._process
+        if self._is_question:
+            process.communicate(b"\n")
+            if process.returncode:
+                raise MicrozoneError("Snakemake failed; its message is above.")
+            return False
+        (root / LOGS).mkdir(exist_ok=True)
+        started_s, lines = time.time(), list[str]()
+        with (root / _LOG).open("wb", buffering=0) as log:
+            listener = threading.Thread(
+                target=_listen, args=(process.stdout, log, lines), daemon=True
+            )
+            listener.start()
+            try:
+                assert process.stdin is not None
+                with contextlib.suppress(BrokenPipeError), process.stdin:
+                    process.stdin.write(b"\n")
+                with _progress_bar(root, self._targets, plan) as refresh:
+                    while listener.is_alive():
+                        refresh()
+                        listener.join(0.15)
+                process.wait()
+            except KeyboardInterrupt:
+                _stop(process)
+                raise
+        if process.returncode:
+            if self._options.debug:
+                sys.stderr.writelines(lines)
+            raise _failure(root, lines, started_s)
+        return True
 
 
 def _command(root: Path, targets: list[str], options: Options) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake", *targets]
+    command = [sys.executable, "-P", "-m", "microzone.commands.launcher", *targets]
     command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(root.resolve())]
     command += ["--workflow-profile", str(_PROFILES / "default")]
     if options.profile:
-        shipped = _PROFILES / options.profile
-        command += ["--profile", str(shipped) if shipped.is_dir() else options.profile]
-    return [*command, "--cores", str(options.batch_cores), *options.extra]
+        is_ours = options.profile in os.listdir(_PROFILES)
+        command += ["--profile", str(_PROFILES / options.profile) if is_ours else options.profile]
+    cores = "--local-cores" if options.is_remote else "--cores"
+    return [*command, cores, str(options.usable_cores), *options.extra]
 
 
 def _listen(output: IO[bytes], log: IO[bytes], lines: list[str]) -> None:
@@ -103,11 +128,17 @@ def _listen(output: IO[bytes], log: IO[bytes], lines: list[str]) -> None:
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
-    """Wait for Snakemake to end its jobs. A terminal's Ctrl-C has reached it already."""
+    """Let Snakemake end its jobs, as it does on Ctrl-C, and end it if it does not."""
     import psutil
 
     try:
-        process.wait(20)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(1)  # a terminal's Ctrl-C has reached it already
+        with contextlib.suppress(psutil.Error):
+            if process.poll() is None:
+                for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                    member.send_signal(signal.SIGINT)
+        process.wait(30)
     except (subprocess.TimeoutExpired, KeyboardInterrupt):
         with contextlib.suppress(psutil.Error):
             for child in psutil.Process(process.pid).children(recursive=True):

@@ -5,11 +5,11 @@ import difflib
 from pathlib import Path
 
 from microzone.campaign import lock
+from microzone.campaign.fingerprints import library_version
 from microzone.campaign.folder import CONFIG
 from microzone.commands import engine
 from microzone.errors import InputError
-from microzone.steps.catalogue import STEPS, TARGETS, needed_for
-from microzone.steps.plan import Plan, make_plan, save_plan
+from microzone.steps.catalogue import TARGETS, needed_for
 from microzone.steps.summary import summarise
 
 
@@ -22,7 +22,10 @@ def main(arguments: argparse.Namespace) -> int:
             cure = f"Did you mean `{near[0]}`?" if near else f"There are {', '.join(TARGETS)}."
             raise InputError(f"`{target}` is not a target. {cure}")
     if arguments.dry_run:
-        print("\n".join(_preview(make_plan(root.resolve()), needed_for(targets))))
+        from microzone.commands.preview import preview
+        from microzone.steps.plan import make_plan
+
+        print("\n".join(preview(root, make_plan(root.resolve()), needed_for(targets))))
         return 0
     options = engine.Options(
         arguments.cores, arguments.profile, arguments.snakemake, arguments.debug
@@ -33,20 +36,24 @@ def main(arguments: argparse.Namespace) -> int:
 def run(root: Path, targets: list[str], options: engine.Options, *, strict: bool = False) -> int:
     """Bring a campaign's results up to date, and return the exit status."""
     if not (root / CONFIG.parent).is_dir():
-        make_plan(root)  # says that this is no campaign, before anything is written into it
+        raise InputError(
+            f"{root} is not a campaign: it has no {CONFIG}. Start one with `microzone init`."
+        )
+    if options.profile == "slurm" and library_version("snakemake-executor-plugin-slurm") is None:
+        raise InputError(
+            "--profile slurm needs Snakemake's Slurm plugin: "
+            "pip install snakemake-executor-plugin-slurm"
+        )
     descriptor = lock.acquire(root)
     try:
-        saved = save_plan(root, make_plan(root.resolve()), options.batch_cores)
-        if not engine.run_snakemake(root, targets, saved, options, descriptor):
-            return 0
+        with engine.Snakemake(root, targets, options, descriptor) as snakemake:
+            from microzone.steps.plan import make_plan, save_plan
+
+            cores = None if options.is_remote else options.usable_cores
+            if not snakemake.run(save_plan(root, make_plan(root.resolve()), cores)):
+                return 0
         summary = summarise(root, needed_for(targets))
     finally:
         lock.release(root)
     print("\n".join(summary.lines))
     return int(summary.unmade or (strict and summary.failed > 0))
-
-
-def _preview(plan: Plan, steps: list[str]) -> list[str]:
-    count = sum(not task.has_curves for task in plan.tasks)
-    lines = [f"Would make {STEPS[name].makes}." for name in steps if name in plan.stale]
-    return [f"Would compute the curves of {count} stations.", *lines]

@@ -1,12 +1,14 @@
 """Run one job of the workflow: ``python -m microzone.steps STEP LOG [BATCH]``."""
 
 import contextlib
+import gc
 import importlib
 import sys
 import traceback
 from pathlib import Path
+from typing import Any
 
-from microzone.campaign.folder import read_json, write_json, write_text
+from microzone.campaign.folder import PARTIAL, read_json, write_json, write_text
 from microzone.errors import MicrozoneError, explain
 from microzone.steps.catalogue import BATCHES, ERROR_MARK, STEPS, job_file, receipt_file
 from microzone.threads import use_one_thread
@@ -14,10 +16,19 @@ from microzone.threads import use_one_thread
 _MARKS = {"compute_curves": "curves", "assess_stations": "assessed"}
 
 
+def _module(step: str) -> Any:
+    gc.disable()  # imports make many objects and no garbage
+    try:
+        return importlib.import_module(f"microzone.steps.{step}")
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run_batch(step: str, batch: str) -> None:
     mark = BATCHES / f"{batch}.{_MARKS[step]}"
     tasks = read_json(BATCHES / f"{batch}.json")
-    module = importlib.import_module(f"microzone.steps.{step}")
+    module = _module(step)
     with Path(f"{mark}.progress").open("wb", buffering=0) as progress:
         module.run(tasks, lambda: progress.write(b"."))
     write_text(mark, "")
@@ -25,14 +36,19 @@ def _run_batch(step: str, batch: str) -> None:
 
 def _run_step(step: str) -> None:
     def own_files() -> list[Path]:
-        return sorted(path for pattern in STEPS[step].owns for path in Path().glob(pattern))
+        paths = (path for pattern in STEPS[step].owns for path in Path().glob(pattern))
+        return sorted(path for path in paths if not path.name.startswith(PARTIAL))
 
     job = read_json(job_file(step))
+    receipt_file(step).unlink(missing_ok=True)
     for path in own_files():
-        path.unlink()
-    outcome = importlib.import_module(f"microzone.steps.{step}").run(job)
+        path.unlink(missing_ok=True)
+    outcome = _module(step).run(job)
     files = {str(path): path.stat().st_size for path in own_files()}
-    write_json(receipt_file(step), {"digest": job["digest"], "files": files, **vars(outcome)})
+    write_json(
+        receipt_file(step),
+        {"digest": job["digest"], "parts": job["parts"], "files": files, **vars(outcome)},
+    )
 
 
 def main(step: str, log: str, batch: str | None = None) -> int:
@@ -59,4 +75,6 @@ def main(step: str, log: str, batch: str | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    gc.freeze()  # spares the interpreter a last collection
+    sys.exit(status)

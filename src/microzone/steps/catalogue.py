@@ -13,6 +13,7 @@ REVIEWS = WORK / "reviews.json"
 VALIDATION = WORK / "validation.json"
 PROPOSALS = WORK / "proposals.json"
 BATCHES = WORK / "batches"
+LAST_RUN = WORK / "last_run.json"  # what each station was last computed from
 PLAN = WORK / "plan.json"
 MAPS = RESULTS / "maps"
 ERROR_MARK = "microzone error: "  # starts the line in which a failed job says why
@@ -57,7 +58,7 @@ def _maps(*endings: str) -> tuple[str, ...]:
 
 _FOR_MAPS = ("collect_sites", "calibrate_depth", "decluster_sites")
 STEPS = {
-    "collect_sites": Step("the list of peaks", (), (str(SITES), "results/peaks.csv")),
+    "collect_sites": Step("the list of sites and peaks", (), (str(SITES), "results/peaks.csv")),
     "write_curves": Step(
         "the curve files",
         ("collect_sites",),

@@ -12,15 +12,26 @@ from typing import Any
 from microzone import __version__
 from microzone.aliases import Json
 from microzone.campaign.fingerprints import FileMemory, code_digest, digest, library_version
-from microzone.campaign.folder import recall_json, resolve, shown, write_json, write_text
+from microzone.campaign.folder import (
+    PARTIAL,
+    RESULTS,
+    WORK,
+    recall_json,
+    resolve,
+    shown,
+    write_json,
+    write_text,
+)
 from microzone.campaign.inputs import Inputs, read_inputs
 from microzone.campaign.vectors import with_sidecars
 from microzone.depth.relations import published_relations
-from microzone.steps.catalogue import BATCHES, PLAN, STEPS, job_file, receipt_file
+from microzone.steps.catalogue import BATCHES, LAST_RUN, PLAN, STEPS, job_file, receipt_file
 from microzone.steps.tasks import Task, plan_tasks
 
 _FEWEST_IN_A_BATCH = 12  # starting Python costs about as much as this many stations
 _MOST_IN_A_BATCH = 500
+_STATIONS_IN_A_JOB = 2000
+_BYTES_IN_A_JOB = 2e9
 _PACKAGES = (
     *("snakemake", "numpy", "scipy", "obspy", "geopandas", "shapely", "rasterio"),
     *("pyproj", "pyogrio", "matplotlib", "pydantic"),
@@ -49,7 +60,8 @@ def make_plan(root: Path, overrides: Mapping[str, Any] | None = None) -> Plan:
     for name, step in STEPS.items():
         job = jobs[name]
         job["code"] = code_digest(f"microzone.steps.{name}")
-        job["digest"] = digest([job, [jobs[earlier]["digest"] for earlier in step.after]])
+        job["parts"] = {key: digest(value) for key, value in job.items()}
+        job["digest"] = digest([job["parts"], [jobs[earlier]["digest"] for earlier in step.after]])
         if name not in stale and (set(step.after) & set(stale) or not _is_done(root, name, job)):
             stale.append(name)
     return Plan(inputs, tasks, jobs, stale, memory)
@@ -109,8 +121,15 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
     }
 
 
-def save_plan(root: Path, plan: Plan, cores: int) -> Json:
-    """Write the jobs, withdraw the receipts of stale steps, and return what the rules need."""
+def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
+    """Write the jobs, withdraw the receipts of stale steps, and return what the rules need.
+
+    ``cores`` is None on a cluster, where batches are sized to be worth a job.
+    """
+    if plan.stale:
+        _sweep(root)
+    if "collect_sites" in plan.stale:
+        _remember(root, plan.tasks)
     for name, job in plan.jobs.items():
         path = root / job_file(name)
         if name in plan.stale:
@@ -120,13 +139,13 @@ def save_plan(root: Path, plan: Plan, cores: int) -> Json:
             write_text(path, text)
     # To Snakemake, other batches than last time would be a reason to run the steps again.
     batches = recall_json(root / PLAN).get("batches", {})
-    if "collect_sites" in plan.stale or not all(
-        (root / BATCHES / f"{name}.assessed").exists() for name in batches
-    ):
+    files = (f"{name}.{ending}" for name in batches for ending in ("json", "assessed"))
+    if "collect_sites" in plan.stale or not all((root / BATCHES / file).exists() for file in files):
         batches = _write_batches(root, plan, cores)
     saved = {
         "batches": batches,
         "computed": [task.station.row for task in plan.tasks if not task.has_curves],
+        "stations": len(plan.inputs.table.stations),
         "stale": plan.stale,
         "table": plan.inputs.table.label,
         "problems": vars(plan.inputs.problems),
@@ -136,15 +155,34 @@ def save_plan(root: Path, plan: Plan, cores: int) -> Json:
     return saved
 
 
-def _write_batches(root: Path, plan: Plan, cores: int) -> Json:
+def _sweep(root: Path) -> None:
+    """Remove the files that killed jobs were writing, where people or steps would meet them."""
+    for folder in (RESULTS, WORK):
+        for path in (root / folder).rglob(f"{PARTIAL}*"):
+            path.unlink(missing_ok=True)
+
+
+def _remember(root: Path, tasks: list[Task]) -> None:
+    stations = {task.station.stem: task.summary() for task in tasks}
+    given = {
+        stations[task.station.stem][stage]: task.shared(stage)
+        for task in tasks
+        for stage in ("curves", "assessment")
+    }
+    write_json(root / LAST_RUN, {"stations": stations, "given": given})
+
+
+def _write_batches(root: Path, plan: Plan, cores: int | None) -> Json:
     for path in (root / BATCHES).glob("*"):
         path.unlink()
     to_read = [task for task in plan.tasks if not task.has_curves]
     to_assess = [task for task in plan.tasks if task.has_curves and not task.has_assessment]
     batches: Json = {}
     for tasks in (to_read, to_assess):
-        size = plan.inputs.settings.batch_size or _batch_size(len(tasks), cores)
-        count = math.ceil(len(tasks) / size)
+        size = plan.inputs.settings.batch_size
+        count = (
+            math.ceil(len(tasks) / size) if size else _batch_count(tasks, tasks is to_read, cores)
+        )
         for members in (tasks[first::count] for first in range(count)):
             name = digest([len(batches), [task.assessment_entry for task in members]])[:12]
             write_json(root / BATCHES / f"{name}.json", [task.as_json() for task in members])
@@ -157,7 +195,11 @@ def _write_batches(root: Path, plan: Plan, cores: int) -> Json:
     return batches
 
 
-def _batch_size(count: int, cores: int) -> int:
-    """Give every core the same number of batches, as few as may be."""
-    rounds = math.ceil(count / (cores * _MOST_IN_A_BATCH)) or 1
-    return max(_FEWEST_IN_A_BATCH, math.ceil(count / (cores * rounds)))
+def _batch_count(tasks: list[Task], reads: bool, cores: int | None) -> int:
+    """Give every core as few batches as may be, or every cluster job a minute or so of work."""
+    if cores is None:
+        by_size = sum(task.size_bytes for task in tasks) / _BYTES_IN_A_JOB * reads
+        return min(len(tasks), math.ceil(max(by_size, len(tasks) / _STATIONS_IN_A_JOB)))
+    wanted = cores * math.ceil(len(tasks) / (cores * _MOST_IN_A_BATCH))
+    worth = max(len(tasks) / _FEWEST_IN_A_BATCH, sum(t.size_bytes for t in tasks) * reads / 2e7)
+    return min(wanted, len(tasks), math.ceil(worth))

@@ -25,6 +25,7 @@ class Rules:
     """The file names that tie the rules together, for one plan."""
 
     batches: Json
+    stations: int
 
     def inputs(self, step: str) -> list[str]:
         """Return a step's job and the receipts of the steps before it."""
@@ -59,6 +60,26 @@ class Rules:
         reads = self.batches[wildcards.batch]["reads"]
         return self.batch("curves" if reads else "json", wildcards.batch)
 
+    def memory_mb(self, wildcards: Any, attempt: int) -> int:
+        """Return what a job asks a cluster for, doubled on each retry.
+
+        A batch holds one station at a time, and a packed file may grow tenfold when it is read.
+        """
+        if name := getattr(wildcards, "batch", None):
+            needed_mb = 600 + 15 * self.batches[name]["largest_bytes"] / 1e6
+        else:
+            needed_mb = 2000 + self.stations / 20
+        return round(needed_mb * 2 ** (attempt - 1))
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        """Return the time that a job asks for: about ten times the usual, doubled on each retry."""
+        if name := getattr(wildcards, "batch", None):
+            batch = self.batches[name]
+            needed_s = 0.2 * batch["stations"] + batch["total_bytes"] / 3e6
+        else:
+            needed_s = 600 + 0.05 * self.stations
+        return round((10 + needed_s / 60) * 2 ** (attempt - 1))
+
     def maker(self, wildcards: Any) -> str:
         """Return the receipt of the step that writes a result file."""
         path = Path("results", wildcards.result)
@@ -73,11 +94,15 @@ class Rules:
             print("\n".join(summarise(Path(), list(STEPS)).lines), file=sys.stderr)
 
 
+def _rules(plan: Json) -> Rules:
+    return Rules(plan["batches"], plan["stations"])
+
+
 def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:
     """Plan the campaign in the working directory, or pick up the plan that is already made."""
     os.environ[_PYTHON] = sys.executable
     if not workflow.is_main_process or (PLANNED in os.environ and not config):
-        return Rules(read_json(PLAN)["batches"])
+        return _rules(read_json(PLAN))
     from microzone.campaign import lock
     from microzone.steps.plan import make_plan, save_plan
 
@@ -87,8 +112,9 @@ def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:
             _write_the_checkouts_demo(root)
         if PLANNED not in os.environ:
             lock.acquire(root)
-        cores = workflow.resource_settings.cores or 1
-        return Rules(save_plan(root, make_plan(root, config), cores)["batches"])
+        resources = workflow.resource_settings  # only a cluster's executor is given nodes
+        cores = None if resources.nodes else resources.cores or 1
+        return _rules(save_plan(root, make_plan(root, config), cores))
     except MicrozoneError as error:
         raise WorkflowError(str(error)) from None
 

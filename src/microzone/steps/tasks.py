@@ -25,6 +25,21 @@ class Task:
     has_curves: bool = False
     has_assessment: bool = False
 
+    def summary(self) -> Json:
+        """Return short fingerprints of what the station depends on, to tell later what changed."""
+        return {
+            "files": digest(self.hashes),
+            "curves": digest(self.shared("curves")),
+            "assessment": digest(self.assessment),
+            "curves_entry": self.curves_entry[-12:],
+            "assessment_entry": self.assessment_entry[-12:],
+        }
+
+    def shared(self, stage: str) -> Json:
+        """Return a stage's settings without the station's name, so that stations share them."""
+        given = getattr(self, stage)
+        return given | {"hints": given["hints"] | {"station": ""}} if "hints" in given else given
+
     def as_json(self) -> Json:
         """Return what a batch's job needs."""
         names = ("hashes", "size_bytes", "curves", "assessment", "curves_entry", "assessment_entry")
