@@ -22,6 +22,7 @@ include: "workflow/rules/curves.smk"
 include: "workflow/rules/sites.smk"
 include: "workflow/rules/depth.smk"
 include: "workflow/rules/maps.smk"
+include: "workflow/rules/report.smk"
 include: "workflow/rules/results.smk"
 
 

@@ -115,7 +115,9 @@ class Campaign:
         """Run the planned jobs in this process, which is much quicker than through Snakemake."""
         steps = needed_for(list(targets) or ["all"])
         if not targets:  # pictures are slow, and only some tests look at them
-            steps = [step for step in steps if step not in ("plot_maps", "write_report")]
+            steps = [
+                step for step in steps if step not in ("plot_maps", "write_exports", "write_report")
+            ]
         self.plan = run_here(self.root, steps, cores)
         self.summary = summarise(self.root, steps)
         self.output = "\n".join(self.summary.lines)

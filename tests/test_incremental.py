@@ -49,7 +49,12 @@ def done(original, tmp_path):
 def test_copying_touching_and_a_comment_recompute_no_step(done):
     for path in done.root.rglob("*.mseed"):
         os.utime(path)
-    assert done.rerun(cores=1) == (0, 0) and done.plan["stale"] == ["plot_maps"]
+    assert done.rerun(cores=1) == (0, 0) and done.plan["stale"] == [
+        "plot_maps",
+        "write_exports",
+        "write_report",
+        "write_sheets",
+    ]
     with (done.root / "config/config.yaml").open("a") as file:
         file.write("# checked\nbatch_size: 2\n")
     assert done.rerun() == (0, 0) and "draw_maps" not in done.plan["stale"]

@@ -56,7 +56,10 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     run = command("run", "compute what is out of date")
     run.epilog = "Arguments after -- go to Snakemake."
     run.add_argument(
-        "targets", metavar="TARGET", nargs="*", help="curves, sites or maps; default: all"
+        "targets",
+        metavar="TARGET",
+        nargs="*",
+        help="curves, sites, maps, report or sheets; default: all but sheets",
     )
     run.add_argument("--cores", "-c", type=_cores, metavar="N", help="default: all")
     run.add_argument("--profile", help="slurm, or the folder of a Snakemake profile")
@@ -70,7 +73,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     station = command("station", "analyse one station, with no campaign", folder=False)
     station.add_argument("files", metavar="FILE", nargs="+", help="its recording's files")
     station.add_argument("--json", action="store_true", help="print a row of sites.csv as JSON")
-    station.add_argument("--plot", type=Path, metavar="PNG", help="draw its curve")
+    station.add_argument("--plot", type=Path, metavar="PNG", help="draw its sheet, as PNG or PDF")
     station.add_argument("--config", type=Path, metavar="YAML", help="a campaign's settings")
     station.add_argument(
         "--set",

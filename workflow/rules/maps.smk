@@ -58,3 +58,16 @@ rule write_geopackage:
     localrule: True
     shell:
         PLAN.command("write_geopackage")
+
+
+rule write_exports:
+    """Write the QGIS styles, results/campaign.kmz and results/sites.xlsx."""
+    input:
+        PLAN.inputs("write_exports"),
+    output:
+        PLAN.receipt("write_exports"),
+    log:
+        PLAN.log("write_exports"),
+    localrule: True
+    shell:
+        PLAN.command("write_exports")

@@ -99,6 +99,16 @@ def flag(cell: str) -> bool:
     return word in _YES
 
 
+def quality_class(cell: str) -> str:
+    """Read a class as the analyst gives it: A, B or C, perhaps with its type."""
+    if not re.fullmatch(r"[ABC][12]?", cell.upper()):
+        raise InputError(
+            f"class `{cell}` is not A, B or C. Correct it, or rename the column if it means "
+            "something else."
+        )
+    return cell[0].upper()
+
+
 def moment(cell: str) -> tuple[str, float]:
     """Read a time as a kind and seconds.
 

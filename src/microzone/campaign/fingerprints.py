@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from microzone.campaign.folder import STATE, recall_json, write_json
-from microzone.shipped import PACKAGE
+from microzone.shipped import PACKAGE, RESOURCES
 
 _MEMORY = STATE / "fingerprints.json"
 _IMPORT = re.compile(r"^\s*from (microzone[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -95,7 +95,14 @@ def code_digest(module: str) -> str:
             hashes[name], imports, used = found
             pending += imports
             libraries |= used
+    if "microzone.report.templates" in hashes:
+        hashes["resources"] = _resources_digest()
     return digest([hashes, {library: library_version(library) for library in libraries}])
+
+
+@functools.cache
+def _resources_digest() -> str:
+    return digest([hash_file(path) for path in sorted(RESOURCES.rglob("*")) if path.is_file()])
 
 
 @functools.cache

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 CONFIG = Path("config/config.yaml")
+REVIEW = Path("config/review.csv")
 RESULTS = Path("results")
 LOGS = Path("logs")
 STATE = Path(".microzone")

@@ -10,7 +10,7 @@ from microzone.campaign import positions
 from microzone.campaign.boreholes import Borehole, read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
-from microzone.campaign.folder import CONFIG, resolve, shown
+from microzone.campaign.folder import CONFIG, REVIEW, resolve, shown
 from microzone.campaign.problems import Problems, listing
 from microzone.campaign.settings import Settings
 from microzone.campaign.stations import StationTable, read_stations
@@ -61,7 +61,13 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
     for key, name in (("response", settings.response), ("maps.dem", settings.maps.dem)):
         if name and not resolve(root, name).is_file():
             problems.fatal.append(f"{CONFIG}: `{key}` names {name}, which is no file.")
-    named = (str(CONFIG), settings.stations, settings.depth.boreholes, settings.boundary)
+    named = (
+        str(CONFIG),
+        str(REVIEW),
+        settings.stations,
+        settings.depth.boreholes,
+        settings.boundary,
+    )
     for name in filter(
         None, (*named, settings.peaks.emr_table, settings.maps.dem, settings.maps.sections)
     ):

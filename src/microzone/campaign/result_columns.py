@@ -39,6 +39,21 @@ CLASS_CRITERIA = {
     "drift": "no ramp covers much of the band; a B that fails is a C",
     "disturbance": "machines distort the curve at few frequencies; a B that fails is a C",
 }
+
+
+def _titled(prefix: str, meanings: dict[str, str], kind: str = "") -> list[tuple[str, str]]:
+    own = {name: text.partition(";")[0] for name, text in meanings.items() if kind in name}
+    return [
+        (prefix + name, text if prefix else f"{name.title()}: {text}") for name, text in own.items()
+    ]
+
+
+# For pages that list every criterion: each group's title, and its columns with their meanings.
+CRITERIA_TITLES = [
+    ("Reliable curve (SESAME): all 3", _titled("sesame_", SESAME_CRITERIA, "reliable")),
+    ("Clear peak (SESAME): 5 of 6", _titled("sesame_", SESAME_CRITERIA, "clear")),
+    ("Class: A needs the first 6", _titled("", CLASS_CRITERIA)),
+]
 # Why a window is left out, by the code that arrays hold.
 REJECTIONS = ("", "analyst", "clipping", "sta_lta", "shape", "wind", "cox")
 
@@ -81,6 +96,7 @@ SITES = [
     Column("f0_by", str, "`automatic` or `analyst`"),
     Column("class_by", str, "`automatic` or `analyst`"),
     Column("f0_automatic_hz", float, "the program's f0, also where the analyst chose another"),
+    Column("analyst_note", str, "from config/review.csv"),
     Column("review_rank", int, "its place in the review list"),
     Column("depth_relation", str, "the zone whose relation gave its depth, or `regional`"),
     Column("curve_cluster", int, "its group of like curves; see curve_clusters.csv"),

@@ -374,6 +374,7 @@ class Settings(Section):
     """Everything in config/config.yaml. Paths are relative to the campaign folder, or absolute."""
 
     format_version: int = Field(FORMAT_VERSION, ge=1, description="The layout of the campaign.")
+    title: str = Field("H/V microzonation", description="Heads the report.")
     stations: str = Field("config/stations.csv", description="The station table.")
     columns: dict[str, str] = Field(
         default_factory=dict, description="Your names for its columns, as ours: theirs."

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from microzone.aliases import Json
 from microzone.campaign import cells, positions
 from microzone.campaign.folder import file_stems, resolve, shown
 from microzone.campaign.positions import LOCAL, WGS84, Place
 from microzone.campaign.problems import Problems, listing
+from microzone.campaign.review import apply_decisions
 from microzone.campaign.settings import Settings
 from microzone.campaign.sources import find_files
 from microzone.campaign.tables import (
@@ -85,6 +87,7 @@ class Station:
     site_class: str | None = None
     zone: str | None = None
     excluded: bool = False
+    decision: Json | None = None  # from review.csv; already applied to the fields here
     x: float | None = None
     y: float | None = None
     lon: float | None = None
@@ -110,9 +113,11 @@ class StationTable:
 def read_stations(root: Path, settings: Settings, problems: Problems) -> StationTable:
     """Read the station table, find each row's files and put it on the map."""
     table = _read(root, settings, problems)
+    decisions = apply_decisions(root, table.rows, settings.encoding, problems)
     stations, places = [], {}
     for row in table.rows:
         station = Station(row.text("station") or f"row {row.number}", row.number, row.others)
+        station.decision = decisions.get(row.number)
         stations.append(station)
         if row.fault:
             station.failure = row.fault
@@ -207,17 +212,7 @@ def _read_cells(station: Station, row: Row) -> None:
         raise InputError("fmin_hz is not below fmax_hz. Exchange them.")
     station.zone = row.text("zone") or None
     if row.has("class"):
-        station.site_class = read_class(row.text("class"))
-
-
-def read_class(cell: str) -> str:
-    """Read a class as the analyst gives it: A, B or C, perhaps with its type."""
-    if not re.fullmatch(r"[ABC][12]?", cell.upper()):
-        raise InputError(
-            f"class `{cell}` is not A, B or C. Correct it, or rename the column if it means "
-            "something else."
-        )
-    return cell[0].upper()
+        station.site_class = cells.quality_class(row.text("class"))
 
 
 def _find_source(station: Station, row: Row, root: Path, settings: Settings) -> None:

@@ -184,7 +184,7 @@ def _add_hemispheres(rows: list[Row], columns: dict[str, str]) -> None:
 
 def _unescaped(cell: str) -> str:
     """Drop the apostrophe that keeps a formula-like text as text in the tables we write."""
-    return cell[1:] if re.match(r"'[=+\-@]", cell) else cell
+    return cell[1:] if re.match(r"'[=+\-@#]", cell) else cell
 
 
 def _plain(name: str) -> str:

@@ -5,7 +5,8 @@ import contextlib
 import shutil
 
 from microzone.campaign import lock
-from microzone.campaign.folder import CACHE, LOGS, PARTIAL, RESULTS, STATE
+from microzone.campaign.folder import CACHE, LOGS, PARTIAL, RESULTS, STATE, recall_json
+from microzone.steps.catalogue import receipt_file
 from microzone.steps.plan import make_plan
 
 
@@ -18,6 +19,8 @@ def main(arguments: argparse.Namespace) -> int:
             lock.acquire(root)
             stack.callback(lock.release, root)
         wanted = {root / name for t in plan.tasks for name in (t.curves_entry, t.assessment_entry)}
+        sheets = recall_json(root / receipt_file("write_sheets")).get("details", [])
+        wanted |= {root / name for name in sheets}
         cached = [path for path in (root / CACHE).rglob("*") if path.is_file()]
         spare = {path for path in cached if arguments.all or path not in wanted}
         spare |= {

@@ -77,4 +77,4 @@ def _plot(result: StationResult, path: Path) -> None:
     from microzone.report.station_sheet import station_sheet
 
     with atomic(path) as temporary:
-        station_sheet(result.site, result.peaks, result._arrays).savefig(temporary, dpi=130)
+        station_sheet(result.site, result.peaks, result._arrays).savefig(temporary, dpi=150)

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from microzone.aliases import Array, Json
 from microzone.depth.power_law import Z90, PowerLaw
 from microzone.depth.relations import published_relations
+from microzone.report.symbols import hole_symbol
 from microzone.spatial.sections import Section
 
 _ZONE_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -19,19 +20,6 @@ def plain_log_axis(axis: Any) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
-
-
-def hole_symbol(hole: Json) -> str:
-    """Return the legend entry of a point of the calibration."""
-    if not hole["reached_bedrock"]:
-        return "Stopped above bedrock"
-    return (
-        "Outlier"
-        if hole.get("outlier")
-        else "Array profile"
-        if hole["kind"] == "array"
-        else "Borehole"
-    )
 
 
 def calibration_figure(laws: dict[str, PowerLaw], holes: list[Json], sites_hz: Array) -> Figure:

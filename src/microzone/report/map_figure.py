@@ -10,27 +10,10 @@ from matplotlib.figure import Figure
 from microzone.aliases import Array, Json
 from microzone.campaign import positions
 from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, round_step, scale_of
+from microzone.report.symbols import SYMBOLS, symbol_of
 
-# Label: marker and fill. Shapes differ, so that colour is never the only sign.
-SYMBOLS = {
-    "Class A": ("o", "white"),
-    "Class B": ("^", "#f4c542"),
-    "Class C": ("v", "#e0662b"),
-    "Pick": ("o", "#d9d9d9"),
-    "No peak": ("s", "#9fd3e6"),
-    "Failed or excluded": ("X", "#333333"),
-}
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _LONGEST_IN = 7.0
-
-
-def symbol_of(site: Json) -> str:
-    """Return the key of a site's symbol."""
-    if site["status"] in ("failed", "excluded"):
-        return "Failed or excluded"
-    if site["status"] == "no_peak" and site.get("class") != "C":
-        return "No peak"
-    return f"Class {site['class']}" if site.get("class") else "Pick"
 
 
 def map_figure(

@@ -30,6 +30,12 @@ class Scale:
         stretch = np.log if self.logarithmic else np.asarray
         return (stretch(values) - stretch(self.low)) / (stretch(self.high) - stretch(self.low))
 
+    def colours(self, values: Array) -> Array:
+        """Return RGBA bytes, clear where there is no value."""
+        from matplotlib import colormaps
+
+        return colormaps[self.colour_map](self.share(values), bytes=True)
+
 
 def scale_of(stem: str, values: Array) -> Scale:
     """Fit a raster's scale to its values."""

@@ -14,6 +14,7 @@ from microzone.campaign.spreadsheet import write_csv
 from microzone.depth.calibration import Calibration, Pairs, calibrate
 from microzone.depth.power_law import Z90, PowerLaw, QuarterWavelength
 from microzone.errors import InputError
+from microzone.report.prose import points_of_calibration
 from microzone.steps.catalogue import DEPTHS, Outcome
 from microzone.steps.site_data import column_of, load_sites, mapped, points_of
 
@@ -230,6 +231,8 @@ def _headline(told: Json) -> str:
     if "reference" in told:
         return f"{text} ({told['reference']})"
     if told.get("loo_rmse_ln") is not None:
-        text += f" from {told['n']} boreholes, leave-one-out error {told['loo_rmse_ln']:.0%}"
+        text += (
+            f" from {points_of_calibration(told)}, leave-one-out error {told['loo_rmse_ln']:.0%}"
+        )
     own = sum("a" in zone for zone in told.get("zones", {}).values())
     return text + f"; {own} zone(s) have their own" * bool(own)

@@ -106,6 +106,21 @@ STEPS = {
         ("draw_maps", "review_sites"),
         ("results/campaign.gpkg", "results/microzones.csv"),
     ),
+    "write_exports": Step(
+        "the styles, KMZ and workbook",
+        ("draw_maps", "review_sites"),
+        (*_maps(".qml"), "results/campaign.kmz", "results/sites.xlsx"),
+    ),
+    "write_report": Step(
+        "the report",
+        (*_FOR_MAPS, "draw_maps", "validate_maps", "review_sites"),
+        ("results/report.html",),
+    ),
+    "write_sheets": Step(
+        "the sheets",
+        ("draw_maps",),
+        ("results/sheets/*.pdf", "results/figures/*.pdf", "results/figures/*.png"),
+    ),
     "write_provenance": Step("the provenance", (), ("results/provenance.json",)),
 }
 
@@ -113,9 +128,17 @@ _CURVES = ("write_curves", "write_provenance")
 TARGETS = {
     "curves": _CURVES,
     "sites": (*_CURVES, "write_sites"),
-    "maps": (*_CURVES, "write_sites", "validate_maps", "plot_maps", "write_geopackage"),
+    "maps": (
+        *_CURVES,
+        "write_sites",
+        "validate_maps",
+        "plot_maps",
+        "write_geopackage",
+        "write_exports",
+    ),
 }
-TARGETS["all"] = TARGETS["maps"]
+TARGETS["all"] = TARGETS["report"] = (*TARGETS["maps"], "write_report")
+TARGETS["sheets"] = (*TARGETS["sites"], "write_sheets")
 
 
 def job_file(step: str) -> Path:

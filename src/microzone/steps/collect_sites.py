@@ -75,6 +75,8 @@ def site_of(station: Json, facts: Json) -> Json:
         "elevation_m": values.get("elevation_m"),
         "others": station["others"],
         "stray": station["stray"],
+        "decision": station["decision"],
+        "analyst_note": (station["decision"] or {}).get("note"),
         "entry": station["entry"],
         "has_curve": "site" in facts,
         "peaks": facts.get("peaks", []),

@@ -93,6 +93,18 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
         hashes.get(shown(file, root)) for file in with_sidecars(resolve(root, dem))
     ]
     surface = maps("method", "transform", "anisotropy", "dem") | {"dem_hashes": dem_hashes}
+    provenance = {
+        "format_version": settings["format_version"],
+        "microzone": __version__,
+        "packages": {name: library_version(name) for name in _PACKAGES},
+        "map_crs": crs,
+        "settings": settings,
+        "inputs_sha256": dict(sorted(hashes.items())),
+    }
+    failures = {f"{inputs.table.where(s)}: {s.failure}" for s in inputs.table.stations}
+    notes = [
+        told for told in [*inputs.problems.rows, *inputs.problems.notes] if told not in failures
+    ]
     return {name: {} for name in STEPS} | {
         "collect_sites": {"stations": stations, "classes": settings["maps"]["classes"]},
         "calibrate_depth": {
@@ -110,14 +122,10 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
         "validate_maps": surface,
         "plot_maps": maps("section_width_m") | {"sections": inputs.sections},
         "write_geopackage": maps("contour_m", "zones_by", "zone_breaks"),
-        "write_provenance": {
-            "format_version": settings["format_version"],
-            "microzone": __version__,
-            "packages": {name: library_version(name) for name in _PACKAGES},
-            "map_crs": crs,
-            "settings": settings,
-            "inputs_sha256": dict(sorted(hashes.items())),
-        },
+        "write_exports": maps() | {"title": settings["title"]},
+        "write_sheets": maps(),
+        "write_report": {"title": settings["title"], "provenance": provenance, "notes": notes[:30]},
+        "write_provenance": dict(provenance),
     }
 
 

@@ -36,6 +36,9 @@ def run(job: Json) -> Outcome:
         concerns = sorted(_concerns(site), reverse=True)
         if (score := sum(weight for weight, _ in concerns)) >= _WORTH_A_LOOK:
             site["review_reason"] = "; ".join(text for _, text in concerns)
+            site["concerns"] = "; ".join(
+                t for _, t in concerns if site["reason"].rstrip(".") not in t
+            )
             listed.append((-score, site["station"], site["row"], site))
     for rank, (*_, site) in enumerate(sorted(listed), start=1):
         site["review_rank"] = rank
@@ -46,6 +49,7 @@ def run(job: Json) -> Outcome:
         "neighbours_f0_hz",
         "disagrees_with_neighbours",
         "curve_cluster",
+        "concerns",
         "review_rank",
         "review_reason",
     )
@@ -79,7 +83,8 @@ def _concerns(site: Json) -> list[tuple[float, str]]:
     """Weigh what is amiss. What could put a wrong value on the map weighs most."""
     if site["status"] == "failed":
         return [(3, f"failed: {site['reason'].rstrip('.')}")]
-    if site["status"] == "excluded" or (site.get("class_by") == "analyst" and site["has_curve"]):
+    is_classed = site.get("class_by") == "analyst" and site["has_curve"]
+    if site["status"] == "excluded" or is_classed or site["decision"]:
         return []  # a person has decided
     is_automatic = site.get("f0_by") == "automatic"
     doubted = [peak for peak in site["peaks"] if not peak["industrial"] and peak["doubt"]]

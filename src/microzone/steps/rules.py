@@ -13,7 +13,15 @@ from microzone.aliases import Json
 from microzone.campaign.folder import CONFIG, LOGS, read_json
 from microzone.errors import MicrozoneError
 from microzone.shipped import ROOT
-from microzone.steps.catalogue import BATCHES, PLAN, STEPS, TARGETS, job_file, receipt_file
+from microzone.steps.catalogue import (
+    BATCHES,
+    PLAN,
+    STEPS,
+    TARGETS,
+    job_file,
+    needed_for,
+    receipt_file,
+)
 from microzone.steps.summary import PLANNED, summarise
 
 # Kept out of the commands, where a moved environment would look like changed code.
@@ -41,7 +49,8 @@ class Rules:
 
     def command(self, step: str, batch: str = "") -> str:
         """Return the shell command of a job."""
-        return f'"${_PYTHON}" -P -m microzone.steps {step} {{log:q}} {batch}'
+        python = f'MICROZONE_THREADS={{threads}} "${_PYTHON}"'
+        return f"{python} -P -m microzone.steps {step} {{log:q}} {batch}"
 
     def target(self, name: str) -> list[str]:
         """Return the receipts that a target asks for."""
@@ -91,7 +100,7 @@ class Rules:
     def tell(self) -> None:
         """Print the closing summary, unless `microzone run` is about to."""
         if PLANNED not in os.environ:
-            print("\n".join(summarise(Path(), list(STEPS)).lines), file=sys.stderr)
+            print("\n".join(summarise(Path(), needed_for(["all"])).lines), file=sys.stderr)
 
 
 def _rules(plan: Json) -> Rules:

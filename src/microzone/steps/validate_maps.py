@@ -4,6 +4,7 @@ import math
 
 from microzone.aliases import Array, Json
 from microzone.campaign.folder import write_json
+from microzone.depth.power_law import Z90
 from microzone.errors import InputError
 from microzone.spatial.surface import Surface
 from microzone.spatial.validation import FEWEST_SITES, FOLDS, Validation, cross_validate
@@ -47,7 +48,7 @@ def run(job: Json) -> Outcome:
             "row": site["row"],
             "measured_hz": site["f0_hz"],
             "predicted_hz": math.exp(ln_hz),
-            "sigma_ln": sigma,
+            "is_within_90": bool(abs(ln_hz - math.log(site["f0_hz"])) <= Z90 * sigma),
         }
         for site, ln_hz, sigma, is_scored in zip(
             sites, result.predicted_ln, result.sigma_ln, result.is_scored, strict=True

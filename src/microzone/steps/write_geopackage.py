@@ -1,5 +1,7 @@
 """Write the vector layers for a GIS."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from microzone.campaign.result_columns import BOREHOLES, Column, rounded, site_t
 from microzone.campaign.spreadsheet import write_csv
 from microzone.errors import MicrozoneError
 from microzone.quality.derived import PERIOD_BREAKS_S, PERIOD_CLASSES
+from microzone.report.qgis import layer_styles
 from microzone.spatial import zones
 from microzone.steps.catalogue import CELLS, DEPTHS, MAPS, PROPOSALS, REVIEWS, Outcome
 from microzone.steps.decluster_sites import pooled
@@ -49,10 +52,32 @@ def run(job: Json) -> Outcome:
         layers |= _from_rasters(job, sites, outcome)
     # A fixed date, so that equal results are equal files.
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
-    with atomic(RESULTS / "campaign.gpkg") as path:
+    with atomic(RESULTS / "campaign.gpkg") as path, _told_plainly():
         for name, (frame, shapes, kind) in layers.items():
             _write_layer(path, name, frame, shapes, kind, job["crs"])
+        zone_names = list(layers["microzones"][0].microzone) if "microzones" in layers else []
+        pyogrio.write_dataframe(_styles(list(layers), zone_names), path, "layer_styles", "GPKG")
     return outcome
+
+
+def _styles(names: list[str], zone_names: list[str]) -> Any:
+    """Return the table in which QGIS looks for each layer's default style."""
+    styles = layer_styles(zone_names)
+    blank = dict.fromkeys(
+        ("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), ""
+    )
+    return pd.DataFrame(
+        blank
+        | {
+            "f_table_name": name,
+            "f_geometry_column": "geom",
+            "styleName": name,
+            "styleQML": styles[name],
+            "useAsDefault": True,
+            "update_time": pd.Timestamp("2000-01-01", tz="UTC"),
+        }
+        for name in names
+    )
 
 
 def _frame(columns: list[Column], rows: list[Json]) -> Any:
@@ -124,16 +149,22 @@ def _from_rasters(
 
 def _write_layer(path: Path, name: str, frame: Any, shapes: Any, kind: str, crs: str) -> None:
     layer = geopandas.GeoDataFrame(frame.reset_index(drop=True), geometry=list(shapes), crs=crs)
+    layer.to_file(
+        path,
+        layer=name,
+        driver="GPKG",
+        geometry_type=kind,
+        promote_to_multi=kind.startswith("Multi"),
+        dataset_options={"VERSION": "1.2"},  # older GIS programs warn of later versions
+    )
+
+
+@contextlib.contextmanager
+def _told_plainly() -> Iterator[None]:
     try:
-        layer.to_file(
-            path,
-            layer=name,
-            driver="GPKG",
-            geometry_type=kind,
-            promote_to_multi=kind.startswith("Multi"),
-            dataset_options={"VERSION": "1.2"},  # older GIS programs warn of later versions
-        )
+        yield
     except RuntimeError as error:
         raise MicrozoneError(
-            f"{RESULTS}/campaign.gpkg cannot be written ({error}). Check that the disk has room."
+            f"{RESULTS}/campaign.gpkg cannot be written ({str(error)[-120:]}). "
+            "Check that the disk has room."
         ) from None

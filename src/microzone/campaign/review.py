@@ -1,0 +1,64 @@
+"""The analyst's decisions, as the report's download holds them."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from microzone.aliases import Json
+from microzone.campaign.cells import quality_class
+from microzone.campaign.folder import REVIEW
+from microzone.campaign.problems import Problems
+from microzone.campaign.tables import Row, Synonyms, read_table
+from microzone.errors import InputError
+
+COLUMNS: Synonyms = dict.fromkeys(
+    ("station", "f0_hz", "class", "exclude", "note", "occurrence"), ()
+)
+
+
+def apply_decisions(
+    root: Path, rows: list[Row], encoding: str | None, problems: Problems
+) -> dict[int, Json]:
+    """Lay config/review.csv over the station table's cells. Return the decisions by row number."""
+    if not (root / REVIEW).exists():
+        return {}
+    table = read_table(root / REVIEW, str(REVIEW), COLUMNS, problems, encoding=encoding)
+    table.require("the station's name", "", ("station",))
+    by_name = defaultdict(list)
+    for row in rows:
+        by_name[row.text("station") or f"row {row.number}"].append(row)
+    decisions: dict[int, Json] = defaultdict(dict)
+    for row in table.rows:
+        try:
+            target, decision = _target(row, by_name[row.text("station")]), _decision(row)
+        except InputError as error:
+            where = f"{REVIEW}, row {row.number} ({row.text('station')})"
+            problems.rows.append(f"{where}: not applied: {error}")
+            continue
+        decisions[target.number] |= decision
+        if "f0_hz" in decision:  # what the table says of another peak no longer holds
+            target.cells.update(f0_hz=f"{decision['f0_hz']:e}", f0_sigma_ln="", a0="")
+        target.cells.update(
+            {key: str(decision[key]) for key in ("class", "exclude") if key in decision}
+        )
+    return decisions
+
+
+def _target(row: Row, named: list[Row]) -> Row:
+    if not named:
+        raise InputError("no station has that name. Correct it, or remove the row.")
+    occurrence = row.value("occurrence", 1, len(named))
+    if occurrence is None and len(named) > 1:
+        raise InputError(f"{len(named)} stations have that name. Say which in `occurrence`.")
+    return named[int(occurrence or 1) - 1]
+
+
+def _decision(row: Row) -> Json:
+    if row.fault:
+        raise InputError(row.fault)
+    decision = {
+        "f0_hz": row.value("f0_hz", 0.001, 1000),
+        "class": quality_class(row.text("class")) if row.has("class") else None,
+        "exclude": row.flag("exclude") if row.has("exclude") else None,
+        "note": row.text("note") or None,
+    }
+    return {key: value for key, value in decision.items() if value is not None}

@@ -1,0 +1,162 @@
+"""The campaign as the report's script takes it."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import shapely
+
+from microzone.aliases import Array, Json
+from microzone.campaign.result_columns import CRITERIA_TITLES
+from microzone.depth.power_law import Z90, law_from
+from microzone.depth.relations import published_relations
+from microzone.report.packing import pack_raster
+from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, Scale, scale_of
+from microzone.report.symbols import hole_symbol, symbol_of
+
+# Raster: its button, its legend's title, and the unit of its values.
+LAYERS = {
+    "f0": ("f0", "f0 (Hz), peak of the mean curve", "Hz"),
+    "depth": ("Depth", "Depth to bedrock (m)", "m"),
+    "f0_sigma_ln": ("f0 uncertainty", "Uncertainty of f0 (σ ln; 0.1 is about 10 %)", ""),
+    "depth_sigma_ln": ("Depth uncertainty", "Uncertainty of depth (σ ln; 0.1 is about 10 %)", ""),
+    "period_class": ("Period class", "Period class", ""),
+    "a0": ("A0", "Peak amplitude A0", ""),
+    "bedrock_elevation": ("Bedrock elevation", "Elevation of bedrock (m)", "m"),
+}
+_COLUMNS = (
+    *("station", "status", "reason", "class", "class_type", "source", "zone", "warnings", "stray"),
+    *("f0_hz", "a0", "f0_windows_hz", "neighbours_f0_hz", "window_s", "review_rank", "concerns"),
+    *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated", "decision"),
+    *("vs30_estimate_m_s", "nehrp_class_estimate"),
+    *(
+        f"{key}{end}"
+        for _, own in CRITERIA_TITLES
+        for key, _ in own
+        for end in ("", "_value", "_threshold")
+    ),
+)
+
+
+def _short(value: Any) -> Any:
+    return float(f"{value:.4g}") if isinstance(value, float) else value
+
+
+def _palette(scale: Scale) -> list[list[int]]:
+    values = (np.geomspace if scale.logarithmic else np.linspace)(scale.low, scale.high, 256)
+    return scale.colours(values)[:, :3].tolist()
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))
+
+
+def palettes() -> Json:
+    """Return the colours that belong to no layer."""
+    heat = Scale("cividis", 0, 1, False, ())
+    return {"heat_palette": _palette(heat), "flat_colour": _rgb(CLASS_COLOURS[0])}
+
+
+def view_of(sites: list[Json], boundary: Any) -> list[float]:
+    """Return the bounds that the map opens on."""
+    if boundary is not None:
+        return list(boundary.bounds)
+    points_m = np.array(
+        [(s["x"], s["y"]) for s in sites if s["x"] is not None and not s["stray"]] or [(0, 0)]
+    )
+    return [*(points_m.min(axis=0) - 100.0).tolist(), *(points_m.max(axis=0) + 100.0).tolist()]
+
+
+def rings(area: Any, origin_m: list[float]) -> list[list[float]]:
+    """Return an area's rings, each as x, y, x, y, ... from an origin."""
+    own = shapely.get_rings(shapely.get_parts(area))
+    return [(shapely.get_coordinates(ring) - origin_m).round(1).ravel().tolist() for ring in own]
+
+
+def layers(rasters: dict[str, Array], sites: list[Json]) -> list[Json]:
+    """Describe each layer of the map."""
+
+    def described(name: str, label: str, title: str, scale: Scale) -> Json:
+        stretch = {"range": [scale.low, scale.high], "log": scale.logarithmic}
+        return {
+            "name": name,
+            "label": label,
+            "title": title,
+            "scale": stretch,
+            "ticks": scale.ticks,
+        }
+
+    result = []
+    for stem, values in rasters.items():
+        label, title, unit = LAYERS[stem]
+        scale, is_ln = scale_of(stem, values), stem in ("f0", "depth")
+        layer = described(stem, label, title, scale) | {"unit": unit, "is_ln": is_ln}
+        if stem == "period_class":
+            layer |= {"classes": CLASS_LABELS, "palette": [_rgb(c) for c in CLASS_COLOURS]}
+        else:
+            layer["palette"] = _palette(scale)
+        result.append(layer | {"packed": pack_raster(np.log(values) if is_ln else values)})
+    if f0_hz := [site["f0_hz"] for site in sites if site.get("cell") and site.get("f0_hz")]:
+        scale = scale_of("f0", rasters.get("f0", np.array(f0_hz)))
+        layer = described("voronoi", "Voronoi cells", "f0 (Hz) of each cell's own site", scale)
+        result.append(layer | {"palette": _palette(scale)})
+    return result
+
+
+def site_records(sites: list[Json], origin_m: list[float]) -> Json:
+    """Return the sites as columns and rows."""
+    index_of = {site["row"]: at for at, site in enumerate(sites)}
+    names, seen = Counter(site["station"] for site in sites), Counter[str]()
+    rows = []
+    for site in sites:
+        seen[site["station"]] += 1
+        added = {
+            "x": site["x"] and round(site["x"], 1),
+            "y": site["y"] and round(site["y"], 1),
+            "symbol": symbol_of(site),
+            "occurrence": seen[site["station"]] if names[site["station"]] > 1 else None,
+            "neighbours": [index_of[row] for row in site.get("neighbour_rows", [])],
+            "cell": site.get("cell") and rings(shapely.from_wkb(site["cell"]), origin_m),
+            "peaks": [
+                [
+                    _short(p["frequency_hz"]),
+                    _short(p["amplitude"]),
+                    p.get("sesame_clear"),
+                    "f0" if p["is_f0"] else p["doubt"] or "credible",
+                ]
+                for p in site["peaks"]
+            ],
+        }
+        rows.append([*(_short(site.get(name)) for name in _COLUMNS), *added.values()])
+    return {"columns": [*_COLUMNS, *added], "rows": rows}
+
+
+def calibration(depths: Json, sites: list[Json]) -> Json | None:
+    """Return the lines and points of the calibration figure."""
+    if not depths["laws"]:
+        return None
+    laws = {zone: law_from(fields) for zone, fields in depths["laws"].items()}
+    law, holes = laws.pop(""), [hole for hole in depths["boreholes"] if not hole["unused"]]
+    known_hz = [own["f0_hz"] for own in [*holes, *sites] if own.get("f0_hz")] or [1.0]
+    f0_hz = np.geomspace(min(known_hz) / 1.4, max(known_hz) * 1.4, 40)
+    depth_m, factor = (
+        law.depth_m(f0_hz),
+        np.exp(np.minimum(Z90 * law.depth_sigma_ln(f0_hz, 0.0), 5)),
+    )
+    curves = {
+        "f0_hz": f0_hz,
+        "depth_m": depth_m,
+        "low_m": depth_m / factor,
+        "high_m": depth_m * factor,
+    }
+
+    def ends(relations: Any) -> list:
+        return [[r.f0_range_hz, [r.a * hz**-r.b for hz in r.f0_range_hz]] for r in relations]
+
+    return {key: [_short(value) for value in values.tolist()] for key, values in curves.items()} | {
+        "published": ends(published_relations().values()),
+        "zones": ends(laws.values()),
+        "points": [
+            [hole["f0_hz"], hole["depth_m"], hole["name"], hole_symbol(hole)] for hole in holes
+        ],
+    }
