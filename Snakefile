@@ -26,5 +26,10 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/results.smk"
 
 
+if PLAN.arrays:
+
+    include: "workflow/rules/arrays.smk"
+
+
 onsuccess:
     PLAN.tell()

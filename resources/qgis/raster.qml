@@ -16,6 +16,7 @@
           {% for value, colour, label in stops %}
           <item value="{{ value }}" color="{{ colour }}" label="{{ label }}" alpha="255"/>
           {% endfor %}
+          <rampLegendSettings minimumLabel="{{ stops[0][2] }}" maximumLabel="{{ stops[-1][2] }}" useContinuousLegend="1" orientation="2" direction="0"/>
         </colorrampshader>
       </rastershader>
     </rasterrenderer>

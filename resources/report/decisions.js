@@ -3,30 +3,40 @@ class Decisions {
   constructor(changed) {
     this.changed = changed;
     this.applied = Object.fromEntries(SITES.filter((site) => site.decision).map((site) => [site.index, site.decision]));
-    this.store = `microzone ${DATA.run}`;
+    this.store = `microzone ${location.pathname}`;
     this.all = structuredClone(this.applied);
     try {
-      this.all = JSON.parse(localStorage.getItem(this.store)) ?? this.all;
+      // They outlive a new run, unless that run applied another decision at the same station.
+      const stored = JSON.parse(localStorage.getItem(this.store)) ?? {};
+      for (const site of SITES) {
+        const [now, before] = stored[Decisions.key(site)] ?? [];
+        if (now && !Decisions.differ(before, this.applied[site.index])) this.put(site, now);
+      }
     } catch { /* a browser may refuse storage to a file; decisions then last until it is closed */ }
     byId("download").onclick = () => this.download();
     this.refresh();
   }
 
+  static key(site) { return JSON.stringify([site.station, site.occurrence]); }
+  static differ(one, other) { return ["f0_hz", "class", "exclude", "note"].some((key) => (one?.[key] ?? null) !== (other?.[key] ?? null)); }
+
   of(site) { return this.all[site.index] ?? {}; }
 
-  set(site, change) {
-    const kept = Object.entries({ ...this.of(site), ...change }).filter(([, value]) => value != null && value !== "");
+  put(site, decision) {
+    const kept = Object.entries(decision).filter(([, value]) => value != null && value !== "");
     if (kept.length) this.all[site.index] = Object.fromEntries(kept);
     else delete this.all[site.index];
-    try { localStorage.setItem(this.store, JSON.stringify(this.all)); } catch { /* as above */ }
+  }
+
+  set(site, change) {
+    this.put(site, { ...this.of(site), ...change });
+    const pending = SITES.filter((own) => this.isPending(own)).map((own) => [Decisions.key(own), [this.of(own), this.applied[own.index]]]);
+    try { localStorage.setItem(this.store, JSON.stringify(Object.fromEntries(pending))); } catch { /* as above */ }
     this.refresh();
     this.changed();
   }
 
-  isPending(site) {
-    const [now, before] = [this.of(site), this.applied[site.index] ?? {}];
-    return ["f0_hz", "class", "exclude", "note"].some((key) => (now[key] ?? null) !== (before[key] ?? null));
-  }
+  isPending(site) { return Decisions.differ(this.all[site.index], this.applied[site.index]); }
 
   refresh() {
     const count = Object.keys(this.all).length, button = byId("download");

@@ -26,6 +26,7 @@ function step(way, list = REVIEW.length ? REVIEW : table.rows) {
 function drawFigures() {
   calibrationFigure(byId("calibration"));
   validationFigure(byId("validation"), choose);
+  if (DATA.arrays.length) arrayFigures(byId("array-figures"));
   if (chosen && !byId("station").contains(document.activeElement)) showStation(chosen, decisions, actions);
 }
 

@@ -121,6 +121,7 @@ function decisionBar(site, decisions, redraw) {
         setTimeout(redraw); // not while the field is losing the focus
       } })),
     html("input", { id: "decide-note", type: "text", placeholder: "Note", "aria-label": "Note", value: own.note,
+      onkeydown: ({ key, target }) => key === "Enter" && target.blur(),
       oninput: ({ target }) => decisions.set(site, { note: target.value }) }));
 }
 

@@ -46,6 +46,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     demo = command("demo", "write a synthetic basin campaign, and run it")
     demo.add_argument("--sites", type=_whole(4), default=60, metavar="N", help="default: 60")
     demo.add_argument("--seed", type=_whole(0), default=1, metavar="S", help="default: 1")
+    demo.add_argument("--arrays", action="store_true", help="three arrays in place of boreholes")
     demo.add_argument("--no-run", action="store_true", help="only write the campaign")
 
     init = command("init", "start a campaign: a commented config and a draft station table")
@@ -59,7 +60,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         "targets",
         metavar="TARGET",
         nargs="*",
-        help="curves, sites, maps, report or sheets; default: all but sheets",
+        help="curves, sites, arrays, maps, report or sheets; default: all but sheets",
     )
     run.add_argument("--cores", "-c", type=_cores, metavar="N", help="default: all")
     run.add_argument("--profile", help="slurm, or the folder of a Snakemake profile")
@@ -81,6 +82,27 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         default=[],
         metavar="KEY=VALUE",
         help="a setting or a station column, such as curves.window_s=30 or components=ZNE",
+    )
+
+    model = command("model", "compute H/V and dispersion of a layered earth", folder=False)
+    model.add_argument(
+        "profile",
+        metavar="PROFILE.csv",
+        type=Path,
+        help="thickness_m, vp_m_s, vs_m_s, density_kg_m3, and if you like damping_s, damping_p",
+    )
+    model.add_argument("--csv", type=Path, metavar="CSV", help="write every curve")
+    model.add_argument("--plot", type=Path, metavar="PNG", help="draw them, as PNG or PDF")
+    model.add_argument("--fmin-hz", type=float, default=0.2, metavar="F", help="default: 0.2")
+    model.add_argument("--fmax-hz", type=float, default=20.0, metavar="F", help="default: 20")
+    model.add_argument(
+        "--frequencies", type=_whole(2), default=200, metavar="N", help="default: 200"
+    )
+    model.add_argument(
+        "--modes", type=_whole(1), default=3, metavar="N", help="to list; default: 3"
+    )
+    model.add_argument(
+        "--distance-m", type=float, metavar="R", help="of the effective mode; default: 0.35 λ"
     )
     return parser, commands.choices
 

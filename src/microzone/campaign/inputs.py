@@ -7,6 +7,7 @@ from typing import Any
 
 from microzone.aliases import Json
 from microzone.campaign import positions
+from microzone.campaign.arrays import ArraySite, read_arrays
 from microzone.campaign.boreholes import Borehole, read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
@@ -28,8 +29,9 @@ class Inputs:
     boreholes: list[Borehole] = field(default_factory=list)
     boundary: str | None = None  # hexadecimal WKB, in the CRS of the maps
     sections: list[tuple[str, str]] = field(default_factory=list)  # name, and a line as WKB
+    arrays: list[ArraySite] = field(default_factory=list)
     emr: list[Json] = field(default_factory=list)
-    files: list[str] = field(default_factory=list)  # all but the recordings and curves
+    files: list[str] = field(default_factory=list)  # all but the stations' recordings and curves
 
 
 def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Inputs:
@@ -43,7 +45,13 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         problems.fatal.append(f"{CONFIG}: {error}")
         settings = inputs.settings = settings.model_copy(update={"crs": None})
     with problems.caught():
-        inputs.table = read_stations(root, settings, problems)
+        # Arrays need no stations, unless a table of them is named.
+        is_wanted = not settings.arrays or "stations" in settings.model_fields_set
+        if is_wanted or resolve(root, settings.stations).exists():
+            inputs.table = read_stations(root, settings, problems)
+        else:
+            inputs.table = StationTable(settings.stations, [], positions.LOCAL)
+            problems.notes.append(f"There is no {settings.stations}, so only the arrays are run.")
     table = inputs.table
     with problems.caught():
         names = {station.name for station in table.stations}
@@ -58,6 +66,8 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
             inputs.sections = _read_sections(root, settings, table.map_crs, problems)
     with problems.caught():
         inputs.emr = read_emr(root, settings, problems)
+    with problems.caught():
+        inputs.arrays = read_arrays(root, settings, table, problems)
     for key, name in (("response", settings.response), ("maps.dem", settings.maps.dem)):
         if name and not resolve(root, name).is_file():
             problems.fatal.append(f"{CONFIG}: `{key}` names {name}, which is no file.")
@@ -67,6 +77,7 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         settings.stations,
         settings.depth.boreholes,
         settings.boundary,
+        settings.arrays,
     )
     for name in filter(
         None, (*named, settings.peaks.emr_table, settings.maps.dem, settings.maps.sections)
@@ -74,6 +85,7 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         path = resolve(root, name)
         if path.is_file():
             inputs.files += [shown(file, root) for file in with_sidecars(path)]
+    inputs.files += [f for site in inputs.arrays for own in site.sensors for f in own["files"]]
     return inputs
 
 

@@ -127,6 +127,8 @@ def _lines_of_vertices(
             parts[row.text("part") or path.stem].append(positions.convert(place, map_crs))
         except InputError as error:
             raise InputError(f"{label}, row {row.number}: {error}") from None
+    if len(parts) > 1 and (lone := [name for name, own in parts.items() if len(own) < 2]):
+        raise InputError(f"{label}: the part `{lone[0]}` has only one vertex. Correct its name.")
     if min(map(len, parts.values()), default=0) < 2:
         raise InputError(f"{label}: holds no outline. Give a row for each vertex, in order.")
     return [(name, shapely.LineString(points)) for name, points in parts.items()]

@@ -14,6 +14,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from microzone.campaign import array_columns
 from microzone.campaign.config_file import section_of
 from microzone.campaign.result_columns import BOREHOLES, PEAKS, SITES, Column
 from microzone.campaign.settings import FORMAT_VERSION, Settings
@@ -104,7 +105,18 @@ def generated_pages(docs: Path) -> dict[Path, str]:
         + "\n"
         + _column_table("Columns of peaks.csv", PEAKS)
         + "\n"
-        + _column_table("Columns of boreholes.csv", BOREHOLES),
+        + _column_table("Columns of boreholes.csv", BOREHOLES)
+        + "".join(
+            "\n" + _column_table(f"Columns of {name}", columns)
+            for name, columns in (
+                ("arrays.csv", array_columns.ARRAYS),
+                ("arrays/*/dispersion.csv", array_columns.DISPERSION),
+                ("arrays/*/layouts.csv", array_columns.LAYOUTS),
+                ("arrays/*/coherency.csv", array_columns.COHERENCY),
+                ("arrays/*/profile.csv", array_columns.PROFILE),
+                ("arrays/*/ensemble.csv", array_columns.ENSEMBLE),
+            )
+        ),
     }
     pages = {
         docs / name: (docs / name).read_text(encoding="utf-8").partition(_MARK)[0]

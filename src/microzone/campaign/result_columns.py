@@ -51,7 +51,7 @@ def _titled(prefix: str, meanings: dict[str, str], kind: str = "") -> list[tuple
 # For pages that list every criterion: each group's title, and its columns with their meanings.
 CRITERIA_TITLES = [
     ("Reliable curve (SESAME): all 3", _titled("sesame_", SESAME_CRITERIA, "reliable")),
-    ("Clear peak (SESAME): 5 of 6", _titled("sesame_", SESAME_CRITERIA, "clear")),
+    ("Clear peak (SESAME): needs 5 of 6", _titled("sesame_", SESAME_CRITERIA, "clear")),
     ("Class: A needs the first 6", _titled("", CLASS_CRITERIA)),
 ]
 # Why a window is left out, by the code that arrays hold.
@@ -99,6 +99,11 @@ SITES = [
     Column("analyst_note", str, "from config/review.csv"),
     Column("review_rank", int, "its place in the review list"),
     Column("depth_relation", str, "the zone whose relation gave its depth, or `regional`"),
+    Column("vs30_estimate_m_s", float, "not measured here, but from a nearby array's profiles", 3),
+    Column("vs30_estimate_low_m_s", float, "the low end of its 90 % range", 3),
+    Column("vs30_estimate_high_m_s", float, "the high end", 3),
+    Column("nehrp_class_estimate", str, "the class of that Vs30"),
+    Column("vs30_estimate_array", str, "the array that it comes from"),
     Column("curve_cluster", int, "its group of like curves; see curve_clusters.csv"),
     Column("t0_s", float, "the period, 1/f0"),
     Column("period_class", str, "I (T0 < 0.2 s), II (to 0.4 s), III (to 0.6 s) or IV"),
@@ -157,8 +162,8 @@ PEAKS = [
 
 BOREHOLES = [
     Column("borehole", str, "its name"),
-    Column("row", int, "its row in the borehole table"),
-    Column("kind", str, "`borehole`"),
+    Column("row", int, "its row in the table of boreholes or arrays"),
+    Column("kind", str, "`borehole`, or `array` for the bedrock of a Vs profile"),
     Column("x", float, "easting in metres, in the CRS of the maps", 10),
     Column("y", float, "northing in metres", 10),
     Column("zone", str, "its own, or its station's"),

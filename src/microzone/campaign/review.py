@@ -1,5 +1,6 @@
 """The analyst's decisions, as the report's download holds them."""
 
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
@@ -25,11 +26,11 @@ def apply_decisions(
     table.require("the station's name", "", ("station",))
     by_name = defaultdict(list)
     for row in rows:
-        by_name[row.text("station") or f"row {row.number}"].append(row)
+        by_name[_name(row) or f"row {row.number}"].append(row)
     decisions: dict[int, Json] = defaultdict(dict)
     for row in table.rows:
         try:
-            target, decision = _target(row, by_name[row.text("station")]), _decision(row)
+            target, decision = _target(row, by_name[_name(row)]), _decision(row)
         except InputError as error:
             where = f"{REVIEW}, row {row.number} ({row.text('station')})"
             problems.rows.append(f"{where}: not applied: {error}")
@@ -41,6 +42,10 @@ def apply_decisions(
             {key: str(decision[key]) for key in ("class", "exclude") if key in decision}
         )
     return decisions
+
+
+def _name(row: Row) -> str:
+    return unicodedata.normalize("NFC", row.text("station"))
 
 
 def _target(row: Row, named: list[Row]) -> Row:

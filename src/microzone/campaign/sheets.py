@@ -62,8 +62,9 @@ def _delimited(text: str, assumed: str | None, label: str) -> list[Sheet]:
     if "\0" in text:
         raise InputError(f"{label}: this is not a table. Give a CSV, xlsx or GIS file.")
     _check_rows(text.count("\n"), label)
+    how = "its stray bytes are replaced" if assumed == "utf-8" else f"read as {assumed}"
     note = assumed and (
-        f"{label}: not valid Unicode, so read as {assumed}. If names look wrong, save it as UTF-8 "
+        f"{label}: not valid Unicode, so {how}. If names look wrong, save it as UTF-8 "
         "or set `encoding`."
     )
     lines = text.split("\n")

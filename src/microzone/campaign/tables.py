@@ -26,8 +26,8 @@ NAME_SYNONYMS = (
     *("name", "id", "code", "sta", "point", "estacion", "stazione"),
 )
 
-# A comment (but #12 is a name), or the sums under a spreadsheet.
-_NO_DATA = re.compile(r"#(?!\d+\w*$)|(?i:total|sum|mean|average):?$")
+# A comment (but #12 is a name, and #N/A a spreadsheet's error), or the sums under a spreadsheet.
+_NO_DATA = re.compile(r"#(?!\d+\w*$|N/A$|[\w/]+[!?]$|#+$)|(?i:total|sum|mean|average):?$")
 _HEADER_SEARCH_ROWS = 500
 _DEGREES = ("deg", "degrees", "decimal", "decimaldegrees", "dd", "dms", "wgs84")
 _UNITS = {

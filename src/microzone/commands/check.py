@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.aliases import Json
 from microzone.campaign import positions
 from microzone.campaign.elevation import elevation_at
 from microzone.campaign.folder import resolve
@@ -26,6 +27,7 @@ def main(arguments: argparse.Namespace) -> int:
     root = arguments.folder
     inputs = read_inputs(root.resolve())
     _check_files(root, inputs)
+    _check_sensors(root, inputs)
     problems = inputs.problems
     with problems.caught():
         _check_grid(inputs)
@@ -71,6 +73,23 @@ def _check_files(root: Path, inputs: Inputs) -> None:
         lambda station, fate: (station, [f"reading {station.files[0]} {fate}. Copy it again."], []),
         tell,
     )
+
+
+def _check_sensors(root: Path, inputs: Inputs) -> None:
+    def look(pair: tuple[str, Json]) -> list[str]:
+        from microzone.steps.measure_arrays import read_sensor
+
+        try:
+            read_sensor(root, pair[1], [])
+        except Exception as error:
+            return lost(pair, explain(error))
+        return []
+
+    def lost(pair: tuple[str, Json], fate: str) -> list[str]:
+        return [f"{inputs.settings.arrays}, array {pair[0]} ({pair[1]['name']}): {fate}"]
+
+    sensors = [(site.name, row) for site in inputs.arrays for row in site.sensors]
+    run_each(sensors, look, lambda pair: 600, lost, inputs.problems.rows.extend)
 
 
 def _compare_positions(station: Station, header: tuple[float, float] | None, crs: str) -> list[str]:

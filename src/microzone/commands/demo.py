@@ -10,7 +10,7 @@ from microzone.synthetic.demo import write_demo
 def main(arguments: argparse.Namespace) -> int:
     """Run the command."""
     root = arguments.folder
-    write_demo(root, arguments.sites, arguments.seed)
+    write_demo(root, arguments.sites, arguments.seed, arrays=arguments.arrays)
     print(
         f"Wrote a synthetic basin of {arguments.sites} sites to {root}, a few of them bad on "
         f"purpose. The true values are in {root / 'truth'}.",

@@ -51,7 +51,7 @@ def main(arguments: argparse.Namespace) -> int:
     if not rows:
         print("Give each station a row: a name, a position, and a recording, curve or f0_hz.")
     folder = shlex.quote(str(root))
-    print(f"Then: microzone check {folder} && microzone run {folder}")
+    print(f"Then: microzone check {folder}, and microzone run {folder}")
     return 0
 
 

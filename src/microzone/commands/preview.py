@@ -15,6 +15,7 @@ _ROW_KEYS = {"hints": "its row", "pick_hz": "its `f0_hz`", "reject_spans": "its 
 _JOB_KEYS = {
     "stations": "the station table",
     "boreholes": "the borehole table",
+    "arrays": "an array",
     "boundary": "the boundary",
     "dem_hashes": "the DEM",
     "inputs_sha256": "an input file",

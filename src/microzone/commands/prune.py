@@ -6,7 +6,7 @@ import shutil
 
 from microzone.campaign import lock
 from microzone.campaign.folder import CACHE, LOGS, PARTIAL, RESULTS, STATE, recall_json
-from microzone.steps.catalogue import receipt_file
+from microzone.steps.catalogue import ARRAY_STEPS, receipt_file
 from microzone.steps.plan import make_plan
 
 
@@ -21,6 +21,9 @@ def main(arguments: argparse.Namespace) -> int:
         wanted = {root / name for t in plan.tasks for name in (t.curves_entry, t.assessment_entry)}
         sheets = recall_json(root / receipt_file("write_sheets")).get("details", [])
         wanted |= {root / name for name in sheets}
+        for step in ARRAY_STEPS:
+            details = recall_json(root / receipt_file(step)).get("details", {})
+            wanted |= {root / name for name in details.get("entries", [])}
         cached = [path for path in (root / CACHE).rglob("*") if path.is_file()]
         spare = {path for path in cached if arguments.all or path not in wanted}
         spare |= {

@@ -50,7 +50,10 @@ def run(root: Path, targets: list[str], options: engine.Options, *, strict: bool
             from microzone.steps.plan import make_plan, save_plan
 
             cores = None if options.is_remote else options.usable_cores
-            if not snakemake.run(save_plan(root, make_plan(root.resolve()), cores)):
+            plan = make_plan(root.resolve())
+            if "arrays" in targets and not plan.inputs.arrays:
+                raise InputError(f"{CONFIG}: there are no arrays. Name their table in `arrays`.")
+            if not snakemake.run(save_plan(root, plan, cores)):
                 return 0
         summary = summarise(root, needed_for(targets))
     finally:

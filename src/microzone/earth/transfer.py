@@ -16,6 +16,11 @@ def p_transfer(profile: Profile, frequency_hz: Array) -> Array:
     return _transfer(profile, profile.vp_m_s * np.sqrt(1 + 2j * profile.damping_p), frequency_hz)
 
 
+def herak_hv(profile: Profile, frequency_hz: Array) -> Array:
+    """Return H/V as the SH amplification over the P amplification (Herak 2008)."""
+    return np.abs(sh_transfer(profile, frequency_hz) / p_transfer(profile, frequency_hz))
+
+
 def _transfer(profile: Profile, velocity_m_s: Array, frequency_hz: Array) -> Array:
     # The ratio of down- to up-going waves stays bounded, where their amplitudes would overflow.
     omega = 2 * np.pi * np.asarray(frequency_hz, float)

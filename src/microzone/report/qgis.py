@@ -53,11 +53,10 @@ def layer_styles(microzones: list[str]) -> dict[str, str]:
     turned = {"v": 180, "X": 45}
     sites = {k: _marker(_SHAPES[m], fill, turned.get(m, 0)) for k, (m, fill) in SYMBOLS.items()}
     fixed = dict(zip(("no resonance", "I", "II", "III", "IV"), CLASS_COLOURS, strict=True))
-    spread = np.linspace(0, len(_ZONE_COLOURS) - 1, len(microzones)).round().astype(int)
-    zones = {
-        name: _area(fixed.get(name, _ZONE_COLOURS[at]), 0.2)
-        for name, at in zip(microzones, spread, strict=True)
-    }
+    own = [name for name in microzones if name not in fixed]
+    spread = np.linspace(0, len(_ZONE_COLOURS) - 1, len(own)).round().astype(int)
+    colours = fixed | {name: _ZONE_COLOURS[at] for name, at in zip(own, spread, strict=True)}
+    zones = {name: _area(colours[name], 0.2) for name in microzones}
     return {
         "sites": style("marker", sites, _SITE_SYMBOL),
         "boreholes": style("marker", {"": _marker("diamond", "#8c510a")}),

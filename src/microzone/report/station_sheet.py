@@ -16,7 +16,7 @@ SHOWN = (
     *("station", "lon", "lat", "x", "y", "status", "reason", "class", "class_type", "warnings"),
     *("f0_hz", "a0", "f0_windows_hz", "f0_sigma_ln", "t0_s", "period_class", "kg", "horizontal"),
     *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated", "n_windows"),
-    *("n_windows_kept", "window_s", "duration_s", "sampling_rate_hz", "f0_by"),
+    *("n_windows_kept", "window_s", "duration_s", "sampling_rate_hz", "f0_by", "analyst_note"),
 )
 _BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
 _VERDICTS = {"pass": "#16703c", "fail": "#b3400f"}
@@ -27,14 +27,22 @@ _LARGER: Json = {**_TEXT, "fontsize": 8.5}
 def station_sheet(site: Json, peaks: list[Json], arrays: dict[str, Array]) -> Figure:
     """Draw an A4 page. A station with no curve gets its facts alone."""
     figure = Figure(figsize=(8.27, 11.69))
+    name = site["station"][:70]
     figure.text(
-        0.07, 0.965, site["station"][:48], fontsize=16, weight="bold", va="top", parse_math=False
+        0.07,
+        0.965,
+        name,
+        fontsize=min(16, 480 / max(len(name), 1)),
+        weight="bold",
+        va="top",
+        parse_math=False,
     )
     verdict = (
         f"Class {site['class']}{site['class_type'] or ''}" if site["class"] else site["status"]
     )
     figure.text(0.95, 0.965, verdict.replace("ok", "Unclassed"), fontsize=16, va="top", ha="right")
-    told = textwrap.fill(site["reason"], 115, max_lines=2)
+    note = f" Note: {site['analyst_note']}" if site.get("analyst_note") else ""
+    told = textwrap.fill(site["reason"] + note, 115, max_lines=2)
     figure.text(0.07, 0.938, told, **_LARGER)
     _facts(figure, site)
     if arrays:

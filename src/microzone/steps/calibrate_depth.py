@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import RESULTS, write_json
+from microzone.campaign.folder import RESULTS, read_json, write_json
 from microzone.campaign.problems import listing
 from microzone.campaign.result_columns import BOREHOLES, rounded
 from microzone.campaign.spreadsheet import write_csv
@@ -15,7 +15,8 @@ from microzone.depth.calibration import Calibration, Pairs, calibrate
 from microzone.depth.power_law import Z90, PowerLaw, QuarterWavelength
 from microzone.errors import InputError
 from microzone.report.prose import points_of_calibration
-from microzone.steps.catalogue import DEPTHS, Outcome
+from microzone.steps import array_depths
+from microzone.steps.catalogue import DEPTHS, PROFILES, Outcome
 from microzone.steps.site_data import column_of, load_sites, mapped, points_of
 
 # About how far the published relations lie from one another.
@@ -28,12 +29,26 @@ def run(job: Json) -> Outcome:
     holes = [hole | {"borehole": hole["name"], "kind": "borehole"} for hole in job["boreholes"]]
     laws: dict[str, PowerLaw] = {}  # by zone; the regional one has no name
     told: Json = {}
-    if settings["boreholes"]:
+    profiles = read_json(PROFILES) if job["arrays"] else []
+    from_arrays = array_depths.as_holes(profiles)
+    if from_arrays and settings["relation"]:
+        outcome.notes.append(
+            "Depths follow `depth.relation`. Remove it to calibrate on the arrays."
+        )
+    elif from_arrays:
+        holes += from_arrays
+    if settings["boreholes"] or holes:
         _pair(holes, sites, settings, outcome)
         try:
             laws, told = _fitted(holes, {site["zone"] for site in sites}, settings, outcome)
         except InputError as error:
-            outcome.unmade.append(f"no depths: {settings['boreholes']}: {error}")
+            if settings["boreholes"]:
+                outcome.unmade.append(f"no depths: {settings['boreholes']}: {error}")
+            else:
+                cause = (
+                    str(error).replace("boreholes", "arrays", 1).replace("borehole(s)", "array(s)")
+                )
+                outcome.notes.append(f"There is no depth map: {cause}")
         rows = [rounded(hole | {"used": not hole["unused"]}, BOREHOLES) for hole in holes]
         write_csv(RESULTS / "boreholes.csv", [column.name for column in BOREHOLES], rows)
     elif settings["relation"]:
@@ -51,6 +66,8 @@ def run(job: Json) -> Outcome:
             f"scatter of {_ASSUMED_SIGMA_LN} in ln depth. Boreholes would measure it."
         )
     depths = [_depth_of(site, laws) for site in sites]
+    for site, depth in zip(sites, depths, strict=True) if profiles else ():
+        depth |= array_depths.vs30_columns(site, depth, profiles, job["arrays"]["vs30_reach_m"])
     if laws:
         write_json(RESULTS / "calibration.json", told, indent=2)
         outcome.headline = _headline(told)
@@ -148,7 +165,11 @@ def _fitted(
         )
     if outliers := [f"{hole['name']} (row {hole['row']})" for hole in used if hole["outlier"]]:
         outcome.notes.append(f"Boreholes far off the depth relation: {listing(outliers)}.")
-    return laws, told | {"outliers": outliers, "zones": zones}
+    return laws, told | {
+        "n_arrays": sum(hole["kind"] == "array" for hole in used),
+        "outliers": outliers,
+        "zones": zones,
+    }
 
 
 def _calibrated(holes: list[Json], settings: Json, zone: str) -> Calibration:

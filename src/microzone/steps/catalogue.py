@@ -12,10 +12,13 @@ CELLS = WORK / "cells.json"
 REVIEWS = WORK / "reviews.json"
 VALIDATION = WORK / "validation.json"
 PROPOSALS = WORK / "proposals.json"
+ARRAYS = WORK / "arrays.json"
+PROFILES = WORK / "profiles.json"
 BATCHES = WORK / "batches"
 LAST_RUN = WORK / "last_run.json"  # what each station was last computed from
 PLAN = WORK / "plan.json"
 MAPS = RESULTS / "maps"
+ARRAY_RESULTS = RESULTS / "arrays"
 ERROR_MARK = "microzone error: "  # starts the line in which a failed job says why
 
 # File stem: title and unit.
@@ -56,6 +59,11 @@ def _maps(*endings: str) -> tuple[str, ...]:
     return tuple(f"{MAPS}/{stem}{ending}" for stem in RASTERS for ending in endings)
 
 
+def _of_arrays(*stems: str) -> tuple[str, ...]:
+    return tuple(f"{ARRAY_RESULTS}/*/{stem}.csv" for stem in stems)
+
+
+ARRAY_STEPS = ("measure_arrays", "invert_arrays")
 _FOR_MAPS = ("collect_sites", "calibrate_depth", "decluster_sites")
 STEPS = {
     "collect_sites": Step("the list of sites and peaks", (), (str(SITES), "results/peaks.csv")),
@@ -69,9 +77,19 @@ STEPS = {
             "results/azimuths.csv",
         ),
     ),
+    "measure_arrays": Step(
+        "the dispersion curves",
+        (),
+        (str(ARRAYS), *_of_arrays("dispersion", "layouts", "coherency")),
+    ),
+    "invert_arrays": Step(
+        "the Vs profiles",
+        ("collect_sites", "measure_arrays"),
+        (str(PROFILES), "results/arrays.csv", *_of_arrays("profile", "ensemble")),
+    ),
     "calibrate_depth": Step(
         "the depths",
-        ("collect_sites",),
+        ("collect_sites", "invert_arrays"),
         (str(DEPTHS), "results/calibration.json", "results/boreholes.csv"),
     ),
     "decluster_sites": Step(
@@ -113,7 +131,7 @@ STEPS = {
     ),
     "write_report": Step(
         "the report",
-        (*_FOR_MAPS, "draw_maps", "validate_maps", "review_sites"),
+        (*_FOR_MAPS, *ARRAY_STEPS, "draw_maps", "validate_maps", "review_sites"),
         ("results/report.html",),
     ),
     "write_sheets": Step(
@@ -128,6 +146,7 @@ _CURVES = ("write_curves", "write_provenance")
 TARGETS = {
     "curves": _CURVES,
     "sites": (*_CURVES, "write_sites"),
+    "arrays": ("invert_arrays", "write_provenance"),
     "maps": (
         *_CURVES,
         "write_sites",
@@ -137,7 +156,7 @@ TARGETS = {
         "write_exports",
     ),
 }
-TARGETS["all"] = TARGETS["report"] = (*TARGETS["maps"], "write_report")
+TARGETS["all"] = TARGETS["report"] = (*TARGETS["maps"], "invert_arrays", "write_report")
 TARGETS["sheets"] = (*TARGETS["sites"], "write_sheets")
 
 

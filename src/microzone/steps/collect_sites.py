@@ -37,7 +37,14 @@ def run(job: Json) -> Outcome:
         {key: site[key] for key in told} | {"reason": site["status"] == "failed" and site["reason"]}
         for site in sites
     ]
-    return Outcome([note] if warned else [], headline=_headline(sites), details=details)
+    notes = [note] if warned else []
+    picked = [site for site in sites if "f0_hz" in (site["decision"] or {})]
+    if idle := [s["station"] for s in picked if not s["mapped"] and s["status"] != "excluded"]:
+        notes.append(
+            f"Your pick is not mapped at {listing(idle)}: the station failed, or its class is not "
+            "in `maps.classes`. Mend it, or give it a class too."
+        )
+    return Outcome(notes, headline=_headline(sites), details=details)
 
 
 def _set_aside_blind_sites(sites: list[Json]) -> None:

@@ -1,5 +1,6 @@
 """Planning a run: which stations and steps are out of date, decided by content alone."""
 
+import contextlib
 import dataclasses
 import json
 import math
@@ -25,7 +26,17 @@ from microzone.campaign.folder import (
 from microzone.campaign.inputs import Inputs, read_inputs
 from microzone.campaign.vectors import with_sidecars
 from microzone.depth.relations import published_relations
-from microzone.steps.catalogue import BATCHES, LAST_RUN, PLAN, STEPS, job_file, receipt_file
+from microzone.steps.catalogue import (
+    ARRAY_RESULTS,
+    ARRAY_STEPS,
+    BATCHES,
+    LAST_RUN,
+    PLAN,
+    STEPS,
+    job_file,
+    needed_for,
+    receipt_file,
+)
 from microzone.steps.tasks import Task, plan_tasks
 
 _FEWEST_IN_A_BATCH = 12  # starting Python costs about as much as this many stations
@@ -57,11 +68,11 @@ def make_plan(root: Path, overrides: Mapping[str, Any] | None = None) -> Plan:
     tasks, hashes = plan_tasks(root, inputs, memory)
     jobs = _jobs(root, inputs, tasks, hashes)
     stale = [] if all(task.has_assessment for task in tasks) else ["collect_sites"]
-    for name, step in STEPS.items():
-        job = jobs[name]
+    for name, job in jobs.items():
+        step = STEPS[name]
         job["code"] = code_digest(f"microzone.steps.{name}")
         job["parts"] = {key: digest(value) for key, value in job.items()}
-        job["digest"] = digest([job["parts"], [jobs[earlier]["digest"] for earlier in step.after]])
+        job["digest"] = digest([job["parts"], [jobs[n]["digest"] for n in step.after if n in jobs]])
         if name not in stale and (set(step.after) & set(stale) or not _is_done(root, name, job)):
             stale.append(name)
     return Plan(inputs, tasks, jobs, stale, memory)
@@ -105,11 +116,20 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
     notes = [
         told for told in [*inputs.problems.rows, *inputs.problems.notes] if told not in failures
     ]
-    return {name: {} for name in STEPS} | {
+    inversion = dict(settings["inversion"])
+    for_vs30 = {"vs30_reach_m": inversion.pop("vs30_reach_m")}
+    jobs: dict[str, Json] = {
+        "measure_arrays": {"arrays": _arrays(inputs, hashes), "settings": settings["dispersion"]},
+        "invert_arrays": {
+            "settings": inversion,
+            "max_distance_m": settings["depth"]["max_distance_m"],
+            "shared_rows": _shared_rows(inputs),
+        },
         "collect_sites": {"stations": stations, "classes": settings["maps"]["classes"]},
         "calibrate_depth": {
             "settings": settings["depth"],
             "boreholes": [vars(borehole) for borehole in inputs.boreholes],
+            "arrays": for_vs30 if inputs.arrays else None,
             "published": published and dataclasses.asdict(published),
         },
         "write_curves": {"emr": inputs.emr},
@@ -124,9 +144,33 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
         "write_geopackage": maps("contour_m", "zones_by", "zone_breaks"),
         "write_exports": maps() | {"title": settings["title"]},
         "write_sheets": maps(),
-        "write_report": {"title": settings["title"], "provenance": provenance, "notes": notes[:30]},
+        "write_report": {
+            "has_arrays": bool(inputs.arrays),
+            "title": settings["title"],
+            "provenance": provenance,
+            "notes": notes[:30],
+        },
         "write_provenance": dict(provenance),
     }
+    names = list(STEPS) if inputs.table.stations else needed_for(["arrays"])
+    return {name: jobs.get(name, {}) for name in names if inputs.arrays or name not in ARRAY_STEPS}
+
+
+def _arrays(inputs: Inputs, hashes: dict[str, str]) -> list[Json]:
+    return [
+        vars(site)
+        | {"sensors": [s | {"hashes": [hashes.get(f) for f in s["files"]]} for s in site.sensors]}
+        for site in inputs.arrays
+    ]
+
+
+def _shared_rows(inputs: Inputs) -> dict[str, list[int]]:
+    """Find the stations whose recordings are also an array's."""
+    shared = {}
+    for site in inputs.arrays:
+        files = {name for sensor in site.sensors for name in sensor["files"]}
+        shared[site.name] = [s.row for s in inputs.table.stations if files.intersection(s.files)]
+    return shared
 
 
 def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
@@ -136,6 +180,9 @@ def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
     """
     if plan.stale:
         _sweep(root)
+    for name in STEPS:
+        if name not in plan.jobs and (root / job_file(name)).exists():
+            _withdraw(root, name)
     if "collect_sites" in plan.stale:
         _remember(root, plan.tasks)
     for name, job in plan.jobs.items():
@@ -154,6 +201,8 @@ def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
         "batches": batches,
         "computed": [task.station.row for task in plan.tasks if not task.has_curves],
         "stations": len(plan.inputs.table.stations),
+        "steps": list(plan.jobs),
+        "arrays": len(plan.inputs.arrays),
         "stale": plan.stale,
         "table": plan.inputs.table.label,
         "problems": vars(plan.inputs.problems),
@@ -161,6 +210,17 @@ def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
     write_json(root / PLAN, saved)
     plan.memory.save()
     return saved
+
+
+def _withdraw(root: Path, step: str) -> None:
+    """Remove the results of a step that the campaign no longer has."""
+    (root / receipt_file(step)).unlink(missing_ok=True)
+    for path in [path for pattern in STEPS[step].owns for path in root.glob(pattern)]:
+        path.unlink()
+    for folder in [*(root / ARRAY_RESULTS).glob("*/"), root / ARRAY_RESULTS]:
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+    (root / job_file(step)).unlink()
 
 
 def _sweep(root: Path) -> None:

@@ -34,10 +34,15 @@ class Rules:
 
     batches: Json
     stations: int
+    steps: list[str]  # those that this campaign has
+    arrays: int
 
     def inputs(self, step: str) -> list[str]:
         """Return a step's job and the receipts of the steps before it."""
-        return [str(job_file(step)), *map(self.receipt, STEPS[step].after)]
+        return [
+            str(job_file(step)),
+            *(self.receipt(n) for n in STEPS[step].after if n in self.steps),
+        ]
 
     def receipt(self, step: str) -> str:
         """Return the file that shows a step to be done."""
@@ -54,7 +59,7 @@ class Rules:
 
     def target(self, name: str) -> list[str]:
         """Return the receipts that a target asks for."""
-        return [self.receipt(step) for step in TARGETS[name]]
+        return [self.receipt(step) for step in TARGETS[name] if step in self.steps]
 
     def batch(self, ending: str, name: str = "{batch}") -> str:
         """Return one of a batch's files."""
@@ -89,11 +94,24 @@ class Rules:
             needed_s = 600 + 0.05 * self.stations
         return round((10 + needed_s / 60) * 2 ** (attempt - 1))
 
+    @property
+    def array_threads(self) -> int:
+        """How many arrays one job works on at once."""
+        return min(self.arrays, 8)
+
+    def array_memory_mb(self, wildcards: Any, attempt: int) -> int:
+        """Return the memory of a job on arrays."""
+        return 2000 * self.array_threads * 2 ** (attempt - 1)
+
+    def array_minutes(self, wildcards: Any, attempt: int) -> int:
+        """Return its time."""
+        return round(10 + 15 * self.arrays / self.array_threads) * 2 ** (attempt - 1)
+
     def maker(self, wildcards: Any) -> str:
         """Return the receipt of the step that writes a result file."""
         path = Path("results", wildcards.result)
         for name, step in STEPS.items():
-            if any(path.match(pattern) for pattern in step.owns):
+            if name in self.steps and any(path.match(pattern) for pattern in step.owns):
                 return self.receipt(name)
         raise WorkflowError(f"{path} is not a result of microzone.")
 
@@ -104,7 +122,7 @@ class Rules:
 
 
 def _rules(plan: Json) -> Rules:
-    return Rules(plan["batches"], plan["stations"])
+    return Rules(plan["batches"], plan["stations"], plan["steps"], plan["arrays"])
 
 
 def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:

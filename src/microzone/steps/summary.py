@@ -11,7 +11,14 @@ from microzone.steps.catalogue import PLAN, receipt_file
 PLANNED = "MICROZONE_PLANNED"  # set for Snakemake by `microzone run`, which holds the lock
 
 _MOST_LINES = 12
-_HIGHLIGHTS = ("report.html", "sites.csv", "maps/f0.tif", "maps/depth.tif", "campaign.gpkg")
+_HIGHLIGHTS = (
+    "report.html",
+    "sites.csv",
+    "maps/f0.tif",
+    "maps/depth.tif",
+    "campaign.gpkg",
+    "arrays.csv",
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,11 @@ def summarise(root: Path, steps: list[str]) -> Summary:
     ]
     doubts = [line for line in plan["problems"]["rows"] if line not in set(failures)]
     notes = plan["problems"]["notes"] + [n for done in receipts.values() for n in done["notes"]]
+    notes += [
+        f"{RESULTS}/{name} is out of date. The target `{target}` renews it."
+        for target, name in (("report", "report.html"), ("sheets", "sheets"))
+        if f"write_{target}" in set(plan["stale"]) - set(steps) and (root / RESULTS / name).exists()
+    ]
     unmade = [reason for receipt in receipts.values() for reason in receipt["unmade"]]
     lines = [
         *_some("note", notes, "`microzone check` lists all"),
@@ -57,7 +69,8 @@ def summarise(root: Path, steps: list[str]) -> Summary:
         f"{len(sites)} stations: {counts[True]} computed, {counts[False]} reused, "
         f"{len(failed)} failed"
     )
-    return Summary(lines, len(failed), bool(unmade))
+    arrays = receipts.get("invert_arrays", {}).get("details") or {}
+    return Summary(lines, len(failed) + arrays.get("failed", 0), bool(unmade))
 
 
 def _some(kind: str, messages: list[str], where: str) -> list[str]:

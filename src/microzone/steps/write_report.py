@@ -20,9 +20,11 @@ from microzone.report.symbols import SYMBOLS
 from microzone.report.templates import render
 from microzone.shipped import RESOURCES
 from microzone.steps.catalogue import (
+    ARRAY_STEPS,
     CELLS,
     DEPTHS,
     MAPS,
+    PROFILES,
     REVIEWS,
     STEPS,
     VALIDATION,
@@ -31,7 +33,7 @@ from microzone.steps.catalogue import (
 )
 from microzone.steps.site_data import load_sites
 
-_SCRIPTS = ("common", "plot", "map", "decisions", "table", "station", "figures", "main")
+_SCRIPTS = ("common", "plot", "map", "decisions", "table", "station", "figures", "arrays", "main")
 _RASTER_SIDE = 800
 _MOST_CURVES = 10_000  # beyond this a browser would choke, so only the review list has curves
 
@@ -40,7 +42,8 @@ def run(job: Json) -> Outcome:
     """Write report.html."""
     sites, depths = load_sites(DEPTHS, CELLS, REVIEWS), read_json(DEPTHS)
     validation, provenance = read_json(MAPS / "validation.json"), job["provenance"]
-    receipts = [read_json(receipt_file(step)) for step in STEPS["write_report"].after]
+    before = [s for s in STEPS["write_report"].after if job["has_arrays"] or s not in ARRAY_STEPS]
+    receipts = [read_json(receipt_file(step)) for step in before]
     sources = {site["source"] for site in sites if site["status"] in ("ok", "no_peak")}
     methods, references = prose.methods(
         provenance["settings"], sources, depths["calibration"], validation
@@ -67,7 +70,7 @@ def run(job: Json) -> Outcome:
                 "<", "\\u003c"
             )
         ),
-        has_arrays=False,
+        has_arrays=job["has_arrays"],
         unmade=[
             reason[0].upper() + reason[1:] for receipt in receipts for reason in receipt["unmade"]
         ],
@@ -98,7 +101,6 @@ def _data(job: Json, sites: list[Json], depths: Json) -> Json:
     rasters = {stem: read_raster(MAPS / f"{stem}.tif", _RASTER_SIDE) for stem in stems}
     index_of = {site["row"]: at for at, site in enumerate(sites)}
     return {
-        "run": job["digest"],
         "view": view,
         "origin": view[:2],
         "boundary": page_data.rings(boundary, view[:2]),
@@ -120,6 +122,7 @@ def _data(job: Json, sites: list[Json], depths: Json) -> Json:
             ]
             for row in read_json(VALIDATION)
         ],
+        "arrays": read_json(PROFILES) if job["has_arrays"] else [],
         "symbols": SYMBOLS,
         "criteria": CRITERIA_TITLES,
         "rejections": REJECTIONS,

@@ -20,6 +20,9 @@ from microzone.synthetic.basin import CRS, Basin
 from microzone.synthetic.noise import Faults, ambient_noise, site_response, soil
 
 _TRUTH = Path("truth/stations.csv")
+_ARRAYS_SETTING = (
+    b"arrays: config/arrays.csv           # their profiles take the place of boreholes\n"
+)
 _RATE_HZ = 50.0
 _FAULTY_ROWS = {7: "machine", 14: "wind", 23: "dead channel", 32: "short", 41: "tilting sensor"}
 
@@ -38,10 +41,12 @@ def miniseed(
     return content.getvalue()
 
 
-def write_demo(root: Path, sites: int = 60, seed: int = 1) -> None:
-    """Write the campaign. The same arguments give the same bytes."""
-    config = (ROOT / CONFIG).read_bytes()
-    _refuse_to_overwrite(root, config)
+def write_demo(root: Path, sites: int = 60, seed: int = 1, *, arrays: bool = False) -> None:
+    """Write the campaign, with boreholes or with arrays. The same arguments give the same bytes."""
+    plain = (ROOT / CONFIG).read_bytes()
+    configs = plain, plain.partition(b"depth:")[0] + _ARRAYS_SETTING
+    config = configs[arrays]
+    _refuse_to_overwrite(root, configs)
     rng = np.random.default_rng(seed)
     basin = Basin.draw(rng)
     points_m = basin.survey(rng, sites)
@@ -61,26 +66,31 @@ def write_demo(root: Path, sites: int = 60, seed: int = 1) -> None:
         }
         for number, at in enumerate(drilled, start=1)
     ]
-    write_csv(root / "config/boreholes.csv", ["borehole", "station", "depth_m"], boreholes)
+    if arrays:
+        from microzone.synthetic.demo_arrays import write_arrays
+
+        write_arrays(root, good, rng, miniseed)
+    else:
+        write_csv(root / "config/boreholes.csv", ["borehole", "station", "depth_m"], boreholes)
     to_degrees = positions.transformer(CRS, positions.WGS84).transform
     outline = shapely.transform(basin.boundary, lambda xy: np.round(to_degrees(*xy.T), 7).T)
     write_text(root / "config/boundary.geojson", json.dumps(outline.__geo_interface__))
     grid = Grid.covering(basin.boundary.bounds, 20.0)
     surface_m = basin.depth_m(grid.centres_m(np.ones(grid.shape, bool))).reshape(grid.shape)
     write_raster(root / "truth/depth.tif", surface_m, grid, CRS, "True depth to bedrock", "m")
-    write_csv(root / _TRUTH, ["station", "x", "y", "f0_hz", "depth_m", "fault"], rows)
+    write_csv(root / _TRUTH, ["station", "x", "y", "f0_hz", "depth_m", "vs30_m_s", "fault"], rows)
     write_csv(root / "config/stations.csv", ["station", "x", "y", "recording"], rows)
     if not (root / CONFIG).exists() or (root / CONFIG).read_bytes() != config:
         write_bytes(root / CONFIG, config)
 
 
-def _refuse_to_overwrite(root: Path, config: bytes) -> None:
-    if (root / CONFIG).exists() and (root / CONFIG).read_bytes() != config:
+def _refuse_to_overwrite(root: Path, configs: tuple[bytes, bytes]) -> None:
+    if (root / CONFIG).exists() and (root / CONFIG).read_bytes() not in configs:
         taken = True
     else:
         used = ("config/stations.csv", "config/boreholes.csv", "config/boundary.geojson")
         taken = not (root / _TRUTH).exists() and any(
-            (root / name).exists() for name in (*used, "recordings", "truth")
+            (root / name).exists() for name in (*used, "config/arrays.csv", "recordings", "truth")
         )
     if taken:
         raise InputError(
@@ -94,7 +104,8 @@ def _write_site(
 ) -> dict:
     name = f"S{index + 1:03}"
     fault = _FAULTY_ROWS.get(index % 60, "")
-    response = site_response(soil(depth_m, 170 * rng.lognormal(0, 0.02)))
+    profile = soil(depth_m, 170 * rng.lognormal(0, 0.02))
+    response = site_response(profile)
     faults = Faults(
         transients=int(rng.poisson(2)),
         tone_hz=0.55 * (response.f0_hz or 1) if fault == "machine" else None,
@@ -115,4 +126,6 @@ def _write_site(
         "f0_hz": response.f0_hz and round(response.f0_hz, 4),
         "depth_m": round(float(depth_m), 2),
         "fault": fault,
+        "soil": profile,
+        "vs30_m_s": round(profile.vs30_m_s, 1),
     }

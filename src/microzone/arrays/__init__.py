@@ -1,0 +1,1 @@
+"""Array processing: from simultaneous recordings to a Rayleigh-wave dispersion curve."""

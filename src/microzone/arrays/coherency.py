@@ -1,0 +1,145 @@
+"""Complex coherencies of all pairs, in blocks of time (Hayashi et al. 2022, eq. 9)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from microzone.aliases import Array
+from microzone.arrays.layouts import Layout, Sensor, pair_vectors_m
+from microzone.errors import InputError
+
+STEP_LN = np.log(2) / 12  # between frequencies, and the width of the band at each
+_BLOCKS = 10
+_FEWEST_WINDOWS = 8
+_TRANSIENT = 3.0  # a window's amplitude over the sensor's usual one
+_LOUD = 5.0  # times the usual power in a band: no window counts for more
+_LOCAL_BURST = 3.0  # the same in one band, against what the other sensors feel
+
+
+@dataclass(frozen=True)
+class Coherencies:
+    """Cross spectra shaped (block, frequency, sensor, sensor), and where the sensors stood."""
+
+    frequency_hz: Array
+    cross: Array
+    positions_m: Array
+    n_windows: int
+    n_kept: int
+
+    @property
+    def distance_m(self) -> Array:
+        """The length of each pair."""
+        return np.hypot(*pair_vectors_m(self.positions_m).T)
+
+    @property
+    def matrix(self) -> Array:
+        """The coherency over all the time, shaped (frequency, sensor, sensor)."""
+        return normalised(self.cross.sum(axis=0))
+
+    @property
+    def pairs(self) -> Array:
+        """The same, shaped (frequency, pair)."""
+        return _upper(self.matrix)
+
+    @property
+    def jackknifed(self) -> Array:
+        """The same with each block left out, shaped (block, frequency, pair)."""
+        return _upper(normalised(self.cross.sum(axis=0) - self.cross))
+
+    def without(self, sensor: int) -> "Coherencies":
+        """Leave one sensor out."""
+        cross = np.delete(np.delete(self.cross, sensor, 2), sensor, 3)
+        positions_m = np.delete(self.positions_m, sensor, 0)
+        return Coherencies(self.frequency_hz, cross, positions_m, self.n_windows, self.n_kept)
+
+
+def normalised(cross: Array) -> Array:
+    """Divide cross spectra by the root of both power spectra."""
+    amplitude = np.sqrt(np.maximum(np.diagonal(cross, 0, -2, -1).real, 1e-100))
+    return cross / (amplitude[..., None] * amplitude[..., None, :])
+
+
+def jackknife_sigma(estimates: Array) -> Array:
+    """Return the standard error from estimates that each leave out one block."""
+    return np.sqrt(len(estimates) - 1) * estimates.std(axis=0)
+
+
+def _upper(matrix: Array) -> Array:
+    first, second = np.triu_indices(matrix.shape[-1], 1)
+    return matrix[..., first, second]
+
+
+def coherencies(
+    layout: Layout, fmin_hz: float, fmax_hz: float, window_s: float | None = None
+) -> Coherencies:
+    """Measure a layout. By default a window is 20 to 120 s, growing with the aperture."""
+    positions_m = np.array([sensor.position_m for sensor in layout.sensors])
+    aperture_m = np.hypot(*pair_vectors_m(positions_m).T).max()
+    window_s = window_s or float(np.clip(round(aperture_m / 4), 20, 120))
+    starts_s = np.arange(layout.start_s, layout.end_s - window_s, window_s / 2)
+    highest_hz = min(fmax_hz, 0.4 * min(sensor.rate_hz for sensor in layout.sensors))
+    steps = np.arange(np.ceil(np.log(max(fmin_hz, 8 / window_s)) / STEP_LN), 200)
+    frequency_hz = np.exp(steps[steps * STEP_LN <= np.log(highest_hz)] * STEP_LN)
+    if len(frequency_hz) < 6:
+        raise InputError(
+            "under half an octave is within its sampling rate and window. Widen the band of "
+            "`dispersion`, or lengthen `dispersion.window_s`."
+        )
+    bins_hz = np.arange(round(highest_hz * 1.1 * window_s)) / window_s
+    spectra = np.stack([_spectra(s, starts_s, window_s, len(bins_hz)) for s in layout.sensors], -1)
+    spectra = spectra[np.isfinite(spectra[:, 0]).all(axis=1)]
+    n_windows = len(spectra)
+    if n_windows >= _FEWEST_WINDOWS:
+        # Each bin in units of its usual size, so that no band or sensor outweighs another.
+        spectra /= np.sqrt(_usual_power(spectra))
+        used = (bins_hz >= frequency_hz[0]) & (bins_hz <= frequency_hz[-1])
+        loudness = np.average(np.abs(spectra[:, used]) ** 2, axis=1, weights=1 / bins_hz[used])
+        spectra = spectra[(loudness < _TRANSIENT**2 * np.median(loudness, axis=0)).all(axis=1)]
+    if len(spectra) < _FEWEST_WINDOWS:
+        raise InputError(
+            f"its sensors share only {len(spectra)} quiet window(s) of {window_s:g} s, and "
+            f"{_FEWEST_WINDOWS} are needed. Record longer, or shorten `dispersion.window_s`."
+        )
+    blocks = np.linspace(0, len(spectra), min(_BLOCKS, len(spectra) // 2), False).astype(int)
+    cross = [np.add.reduceat(_band(spectra, bins_hz, hz), blocks) for hz in frequency_hz]
+    return Coherencies(frequency_hz, np.stack(cross, 1), positions_m, n_windows, len(spectra))
+
+
+def _usual_power(spectra: Array) -> Array:
+    power = np.median(np.abs(spectra) ** 2, axis=0)
+    return np.maximum(power, 1e-20 * power.max(axis=0))
+
+
+def _band(spectra: Array, bins_hz: Array, centre_hz: float) -> Array:
+    """Return each window's cross spectra in one band, scaled so that loud windows do not rule."""
+    half_hz = max(STEP_LN * centre_hz * 0.7, bins_hz[1])
+    weight = 1 - np.abs(bins_hz - centre_hz) / half_hz  # a triangle keeps the band centred
+    own = spectra[:, weight > 0] * np.sqrt(weight[weight > 0, None])
+    cross = np.swapaxes(own, 1, 2) @ own.conj()
+    power = np.diagonal(cross, 0, 1, 2).real
+    # Evening out ordinary windows too would favour those in which the waves happen to cancel,
+    # and make long waves seem several per cent slower.
+    level = np.maximum(power.mean(axis=1) / (_LOUD * np.median(power.mean(axis=1))), 1)
+    is_burst = power.max(axis=1) > _LOCAL_BURST**2 * np.maximum(
+        np.median(power, axis=1), np.median(power)
+    )
+    return cross * (~is_burst / level)[:, None, None]
+
+
+def _spectra(sensor: Sensor, starts_s: Array, window_s: float, bins: int) -> Array:
+    """Return a spectrum for each window, or NaN in a gap. Phases refer to the window's middle."""
+    count = round(window_s * sensor.rate_hz)
+    omega = 2 * np.pi * np.arange(bins) * sensor.rate_hz / count
+    taper = np.hanning(count + 2)[1:-1]
+    spectra = np.full((len(starts_s), bins), np.nan, np.complex64)
+    for run in sensor.runs:
+        offsets = (starts_s - run.start_s) * sensor.rate_hz
+        firsts = np.round(offsets).astype(int)
+        for at in np.flatnonzero((firsts >= 0) & (firsts + count <= len(run.samples))):
+            # Differences flatten the microseisms, which would leak into the band.
+            samples = np.gradient(run.samples[firsts[at] : firsts[at] + count].astype(float))
+            before_s = window_s / 2 + (offsets[at] - firsts[at]) / sensor.rate_hz
+            spectrum = fft.rfft((samples - samples.mean()) * taper)[:bins]
+            spectra[at] = spectrum * np.exp(1j * omega * before_s) * np.sign(sensor.scale)
+    return spectra / np.float32(np.nanmax(np.abs(spectra), initial=1e-30))

@@ -1,0 +1,148 @@
+"""From the sensors of one site to its dispersion curve, with all layouts merged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.aliases import Array
+from microzone.arrays.coherency import STEP_LN, Coherencies, coherencies
+from microzone.arrays.faults import worst_sensor
+from microzone.arrays.fk import Beams, beamform
+from microzone.arrays.layouts import SHORTEST_S, Layout, Sensor, find_layouts, is_near_linear
+from microzone.arrays.spac import Fit, continuous, esac, spac
+from microzone.errors import InputError
+
+_DIRECTIONAL = 0.5
+_LOW_COHERENCE = 0.7
+_CONFLICT_LN = 0.2
+
+
+@dataclass(frozen=True)
+class Measured:
+    """What one layout gave."""
+
+    names: list[str]
+    start_s: float
+    coherencies: Coherencies
+    fit: Fit
+    spac_m_s: Array
+    beams: Beams
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Rayleigh-wave phase velocity at rising frequencies."""
+
+    frequency_hz: Array
+    velocity_m_s: Array
+    sigma_ln: Array
+
+    @property
+    def wavelength_m(self) -> Array:
+        """Velocity over frequency."""
+        return self.velocity_m_s / self.frequency_hz
+
+    @property
+    def depth_range_m(self) -> tuple[float, float]:
+        """The depths that the curve resolves (Hayashi et al. 2022, eq. 2)."""
+        return float(self.wavelength_m.min() / 3), float(self.wavelength_m.max() / 2)
+
+
+def measure(
+    sensors: list[Sensor],
+    warnings: list[str],
+    fmin_hz: float = 0.5,
+    fmax_hz: float = 50.0,
+    window_s: float | None = None,
+) -> tuple[Curve, list[Measured]]:
+    """Return the merged curve, and each layout's results. A bad layout costs itself alone."""
+    layouts = find_layouts(sensors)
+    placed = {id(sensor) for layout in layouts for sensor in layout.sensors}
+    if alone := [sensor.name for sensor in sensors if id(sensor) not in placed]:
+        warnings.append(
+            f"Left out {', '.join(alone)}: under {SHORTEST_S:g} s in common with another sensor. "
+            "Check the clock and the files."
+        )
+    results = []
+    for number, layout in enumerate(layouts, start=1):
+        own: list[str] = []
+        try:
+            results.append(_layout(layout, own, fmin_hz, fmax_hz, window_s))
+        except InputError as error:
+            own.append(str(error))
+        warnings += [f"Layout {number}: {text}" for text in own]
+    curve = merge(results)
+    if not len(curve.frequency_hz):
+        raise InputError("no phase velocity could be measured.")
+    return curve, results
+
+
+def _layout(
+    layout: Layout, warnings: list[str], fmin_hz: float, fmax_hz: float, window_s: float | None
+) -> Measured:
+    names = [sensor.name for sensor in layout.sensors]
+    places = [sensor.position_m for sensor in layout.sensors]
+    if twins := [name for name, own in zip(names, places, strict=True) if places.count(own) > 1]:
+        raise InputError(f"{' and '.join(twins)} have the same position. Correct it.")
+    measured = coherencies(layout, fmin_hz, fmax_hz, window_s)
+    fit = esac(measured)
+    while 3 * len(names) > 2 * len(layout.sensors) and (fault := worst_sensor(measured, fit)):
+        warnings.append(f"left out {names.pop(fault[0])}: {fault[1]}.")
+        measured = measured.without(fault[0])
+        fit = esac(measured)
+    if not fit.kept.any():
+        raise InputError(
+            "its coherencies fit no wave that it can resolve. Check the positions and their "
+            "units, the clocks and the polarities."
+        )
+    beams = beamform(measured, fit)
+    if is_near_linear(measured.positions_m):
+        warnings.append(
+            "it is nearly a line, so the velocities are too high unless the noise comes from all "
+            "sides. Add a sensor off the line."
+        )
+    elif np.median(beams.directionality[fit.kept]) > _DIRECTIONAL:
+        mean = np.exp(1j * np.radians(beams.back_azimuth_deg[fit.kept])).sum()
+        warnings.append(
+            f"the noise comes mostly from {np.degrees(np.angle(mean)) % 360:.0f}°, which may bias "
+            "the velocities. Compare them with FK's."
+        )
+    if (share := np.median(fit.coherent[fit.kept])) < _LOW_COHERENCE:
+        warnings.append(f"coherence is low: {share:.0%} of the power crosses the array.")
+    return Measured(names, layout.start_s, measured, fit, spac(measured, fit), beams)
+
+
+def merge(layouts: list[Measured]) -> Curve:
+    """Average the layouts by their variances; their disagreement adds to the error."""
+    points = [
+        (own.coherencies.frequency_hz[at], own.fit.velocity_m_s[at], own.fit.sigma_ln[at])
+        for own in layouts
+        for at in np.flatnonzero(own.fit.kept)
+    ]
+    frequency_hz, velocity_m_s, sigma_ln = np.reshape(points, (-1, 3)).T
+    rows = []
+    for hz in np.unique(frequency_hz):
+        ln_c, sigma = np.log(velocity_m_s[frequency_hz == hz]), sigma_ln[frequency_hz == hz]
+        weight = (np.abs(ln_c - ln_c[sigma.argmin()]) < _CONFLICT_LN) / sigma**2
+        mean = np.average(ln_c, weights=weight)
+        spread = np.average((ln_c - mean) ** 2, weights=sigma**-2)
+        rows.append((hz, np.exp(mean), np.sqrt(sigma.min() ** 2 + spread)))
+    columns = np.reshape(rows, (-1, 3)).T
+    # Layouts of very different sizes may leave a gap between their bands.
+    gaps = np.flatnonzero(np.diff(np.log(columns[0])) >= 0.5) + 1
+    kept = [
+        continuous(hz, c, sigma, np.ones(len(hz), bool))
+        for hz, c, sigma in np.hsplit(columns, gaps)
+    ]
+    return _smoothed(*columns[:, np.concatenate(kept)])
+
+
+def _smoothed(frequency_hz: Array, velocity_m_s: Array, sigma_ln: Array) -> Curve:
+    """Fit a line round each point: over half a step where it is sure, and two where it is not."""
+    smooth = []
+    for hz, sigma in zip(frequency_hz, sigma_ln, strict=True):
+        apart = np.log(frequency_hz / hz) / (STEP_LN * np.clip(sigma / 0.035, 0.5, 2))
+        weight = np.exp(-(apart**2) / 4) / sigma_ln
+        design = np.vstack([np.column_stack([weight, weight * apart]), [0, 1e-3]])
+        smooth.append(np.linalg.lstsq(design, np.append(weight * np.log(velocity_m_s), 0))[0][0])
+    return Curve(frequency_hz, np.exp(smooth), sigma_ln)

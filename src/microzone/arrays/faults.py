@@ -1,0 +1,53 @@
+"""Finding a sensor that disagrees with the rest of its layout."""
+
+import numpy as np
+from scipy.special import j0
+
+from microzone.aliases import Array
+from microzone.arrays.coherency import Coherencies
+from microzone.arrays.spac import Fit, esac
+
+_DELAY_S = np.linspace(-3, 3, 3001)
+_LEAST_AGREEMENT = 0.6  # of the median sensor's
+
+
+def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
+    """Return a sensor that is not to be used, and why. It takes four to tell."""
+    count = len(measured.positions_m)
+    if count < 4:
+        return None
+    if fit.kept.any():
+        agreement = _agreement(measured, fit).sum(axis=0).real
+        suspects = np.argsort(agreement)[:1]
+        if agreement.min() > 0.9 * np.median(agreement):
+            return None
+    else:
+        suspects = np.arange(count)
+    fits = {int(sensor): esac(measured.without(sensor)) for sensor in suspects}
+    sensor = max(fits, key=lambda sensor: fits[sensor].kept.sum())
+    if not fits[sensor].kept.any():
+        return None
+    agreement = _agreement(measured, fits[sensor])
+    usual = np.median(np.delete(agreement.sum(axis=0).real, sensor))
+    phases = np.exp(2j * np.pi * _DELAY_S[:, None] * measured.frequency_hz)
+    delayed = (phases @ agreement[:, sensor]).real / usual
+    as_is = delayed[len(_DELAY_S) // 2]
+    if as_is >= _LEAST_AGREEMENT:
+        return None
+    if -as_is > 0.8 * max(delayed.max(), _LEAST_AGREEMENT):
+        return sensor, "its polarity is reversed. Multiply its samples by -1"
+    if delayed.max() > _LEAST_AGREEMENT:
+        ahead_s = _DELAY_S[delayed.argmax()]
+        way = "ahead" if ahead_s > 0 else "behind"
+        return sensor, f"its clock seems about {abs(ahead_s):.2g} s {way}. Correct its start time"
+    return sensor, "it does not move with the others. Check its clock, position and coupling"
+
+
+def _agreement(measured: Coherencies, fit: Fit) -> Array:
+    """Return each sensor's coherencies in units of those expected, as (frequency, sensor)."""
+    positions_m = measured.positions_m
+    distance_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=-1)
+    wavenumber = 2 * np.pi * measured.frequency_hz / fit.velocity_m_s
+    expected = j0(wavenumber[:, None, None] * distance_m) * (1 - np.eye(len(positions_m)))
+    expected *= fit.kept[:, None, None]
+    return (measured.matrix * expected).sum(axis=2) / (expected**2).sum(axis=(0, 2))

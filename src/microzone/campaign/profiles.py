@@ -1,0 +1,44 @@
+"""A table of layers."""
+
+from pathlib import Path
+
+import numpy as np
+
+from microzone.campaign.problems import Problems
+from microzone.campaign.tables import Synonyms, read_table
+from microzone.earth.profile import Profile
+from microzone.errors import InputError
+
+_NEEDED: Synonyms = {
+    "thickness_m": ("h",),
+    "vp_m_s": ("vp",),
+    "vs_m_s": ("vs",),
+    "density_kg_m3": ("density", "rho"),
+}
+COLUMNS: Synonyms = {**_NEEDED, "damping_s": ("damping",), "damping_p": ()}
+
+
+def read_profile(path: Path, problems: Problems) -> Profile:
+    """Read layers from the surface down. The last row is the half-space, with no thickness."""
+    table = read_table(path, str(path), COLUMNS, problems)
+    for name in _NEEDED:
+        table.require(name, "", (name,))
+    if not table.rows:
+        raise InputError(f"{path}: the table has no layers. Add a row for each.")
+    layers = []
+    for row in table.rows:
+        try:
+            if row.fault:
+                raise InputError(row.fault)
+            is_last = row is table.rows[-1]
+            if empty := [name for name in list(_NEEDED)[is_last:] if not row.has(name)]:
+                raise InputError(f"no `{empty[0]}`. Fill it in.")
+            layers.append([row.value(name) or 0.0 for name in COLUMNS])
+            if is_last and layers[-1][0]:
+                raise InputError("the half-space is missing. Add a last row with a thickness of 0.")
+        except InputError as error:
+            raise InputError(f"{path}, row {row.number}: {error}") from None
+    try:
+        return Profile(*np.array(layers).T)
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from None

@@ -1,0 +1,1 @@
+"""From dispersion, coherencies and H/V to ensembles of shear-velocity profiles."""

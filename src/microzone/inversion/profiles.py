@@ -1,0 +1,148 @@
+"""Inverting one site, and what its ensemble allows one to say."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import signal
+
+from microzone.aliases import Array
+from microzone.arrays.dispersion import Curve, Measured
+from microzone.earth.hv import full_wavefield_hv
+from microzone.earth.profile import Profile
+from microzone.errors import InputError
+from microzone.inversion.data import (
+    Anchor,
+    CoherencyData,
+    Data,
+    DispersionData,
+    HvData,
+    Trial,
+    thinned,
+)
+from microzone.inversion.layers import Prior, anchored_start, third_wavelength_start
+from microzone.inversion.search import Problem, ensemble, global_starts, least_squares
+
+_WIDEST_BEDROCK_RANGE = 2.0  # high over low
+_POOR_FIT = 2.0
+
+Range = tuple[float, float, float]  # 5 %, median, 95 %
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of `inversion` that the science needs."""
+
+    data: str = "dispersion"
+    method: str = "global"
+    modes: int = 3
+    members: int = 40
+    seed: int = 1
+    water_table_m: float | None = None
+    bedrock_vs_m_s: float = 760.0
+    anchor_depth_m: float | None = None
+    anchor_vs_m_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Inverted:
+    """An ensemble. A quantity that the data do not reach is None."""
+
+    members: list[Profile]
+    best: Trial
+    misfit: float
+    resolved_m: float
+    vs30_m_s: Range | None
+    bedrock_m: Range | None
+    f0_hz: Range | None
+
+    @property
+    def fits(self) -> bool:
+        """Whether flat layers explain the data."""
+        return self.misfit <= _POOR_FIT
+
+
+def invert(
+    curve: Curve | None, layouts: list[Measured], hv: HvData | None, options: Options
+) -> Inverted:
+    """Invert a site. With no curve, the H/V is inverted alone."""
+    data: list[Data] = [hv] if hv else []
+    if options.anchor_depth_m or options.anchor_vs_m_s:
+        data.append(Anchor(options.anchor_depth_m, options.anchor_vs_m_s))
+    if curve:
+        few = thinned(curve)
+        start, frequency_hz = (
+            third_wavelength_start(curve, hv.f0_hz if hv else None),
+            few.frequency_hz,
+        )
+        own: list[Data] = [DispersionData(few)]
+    elif hv and len(data) > 1:
+        start = anchored_start(hv.f0_hz, options.anchor_vs_m_s, options.anchor_depth_m)
+        frequency_hz, own = hv.frequency_hz, []
+    else:
+        raise InputError(
+            "H/V alone cannot tell thick, stiff sediments from thin, soft ones. It needs a "
+            "station with a peak, and `anchor_vs_m_s` or `anchor_depth_m`."
+        )
+    problem = Problem(own + data, Prior(start), frequency_hz, options.modes, options.water_table_m)
+    rng = np.random.default_rng(options.seed)
+    starts = global_starts(problem, rng) if options.method == "global" else [start]
+    if curve and options.data != "dispersion":
+        # J0 oscillates, so its fit starts from that of the curve.
+        starts = [least_squares(problem, unknowns)[0] for unknowns in starts]
+        used = [own for own in layouts if _is_sampled(own, few)]
+        own = [CoherencyData(layout, few, options.data == "krspac") for layout in used]
+        problem = replace(problem, data=own + data)
+    members, best, misfit = ensemble(problem, starts, options.members, rng)
+    bedrock_m = range_of([bedrock_depth_m(member, options.bedrock_vs_m_s) for member in members])
+    resolved_m = curve.depth_range_m[1] if curve else range_of([m.top_m[-1] for m in members])[1]
+    is_reached = bedrock_m[1] <= resolved_m and bedrock_m[2] < _WIDEST_BEDROCK_RANGE * bedrock_m[0]
+    sound = misfit <= _POOR_FIT
+    vs30_m_s = range_of([member.vs30_m_s for member in members])
+    f0_hz = range_of([predicted_f0_hz(member) for member in members])
+    return Inverted(
+        members,
+        best,
+        misfit,
+        resolved_m,
+        vs30_m_s if sound and resolved_m >= 30 else None,
+        bedrock_m if sound and is_reached else None,
+        f0_hz if sound and (hv or is_reached) and np.isfinite(f0_hz[2]) else None,
+    )
+
+
+def _is_sampled(layout: Measured, curve: Curve) -> bool:
+    return bool(np.isin(layout.coherencies.frequency_hz[layout.fit.kept], curve.frequency_hz).any())
+
+
+def range_of(values: list[float]) -> Range:
+    """Return the median and the 90 % range; infinite values rank last."""
+    found = np.quantile(np.minimum(values, 1e30), [0.05, 0.5, 0.95], method="weibull")
+    low, median, high = np.where(found > 1e20, np.inf, found).tolist()
+    return low, median, high
+
+
+def bedrock_depth_m(profile: Profile, bedrock_vs_m_s: float) -> float:
+    """Return the depth from which Vs stays at or above a value, or infinity.
+
+    Arrays often place a strong contrast without telling how fast the rock below it is. So a
+    slower half-space is bedrock too, if Vs at least doubles there.
+    """
+    top_m, vs_m_s = profile.top_m, profile.vs_m_s
+    if vs_m_s[-1] < bedrock_vs_m_s:
+        jumps = np.flatnonzero((vs_m_s[1:] >= 2 * vs_m_s[:-1]) & (vs_m_s[1:] == vs_m_s[-1]))
+        return float(top_m[jumps[-1] + 1]) if len(jumps) else np.inf
+    return float(top_m[np.flatnonzero(vs_m_s < bedrock_vs_m_s).max(initial=-1) + 1])
+
+
+def predicted_f0_hz(profile: Profile) -> float:
+    """Return the lowest clear peak of the diffuse-field H/V, or infinity."""
+    quarter_hz = 0.25 / np.sum(profile.thickness_m[:-1] / profile.vs_m_s[:-1])
+    frequency_hz = quarter_hz * np.geomspace(0.6, 6, 90)
+    ln_hv = np.log(full_wavefield_hv(profile, frequency_hz, 0.03))
+    peaks = signal.find_peaks(ln_hv, height=np.log(2 * np.sqrt(2)), prominence=0.25)[0]
+    return float(frequency_hz[peaks[0]]) if len(peaks) else np.inf
+
+
+def vs_at(profile: Profile, depth_m: Array) -> Array:
+    """Return Vs at some depths."""
+    return profile.vs_m_s[np.searchsorted(profile.top_m, depth_m, "right") - 1]
