@@ -13,10 +13,11 @@ test: .venv/installed-dev
 test-cluster: .venv/installed-dev
 	MICROZONE_TEST_CLUSTER=1 $(BIN)/pytest -q tests/test_cluster.py
 
-bench: .venv/installed .venv-peer/installed
+bench: .venv/installed-dev .venv-peer/installed
 	$(BIN)/python -m benchmarks.speed --peer .venv-peer/bin/python
 	$(BIN)/python -m benchmarks.classification --peer .venv-peer/bin/python --rejection
 	$(BIN)/python -m benchmarks.maps
+	$(BIN)/python -m benchmarks.profiles
 
 install: .venv/installed
 

@@ -3,6 +3,7 @@
 import argparse
 import multiprocessing
 import time
+import timeit
 
 from microzone.threads import use_one_thread
 
@@ -94,7 +95,7 @@ def main() -> None:
     """Print a line for each site, then the scores. A quantity that is withheld is a miss."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=24)
-    parser.add_argument("--seed", type=int, default=2, help="the method was tuned on 1")
+    parser.add_argument("--seed", type=int, default=3, help="the method was tuned on 1 and 2")
     parser.add_argument("--data", default="dispersion")
     parser.add_argument("--method", default="global")
     parser.add_argument("--no-hv", action="store_true")
@@ -118,6 +119,9 @@ def main() -> None:
     print(f"Vs with depth: its range holds {np.mean([site['vs_held'] for site in sites]):.0%}")
     seconds = [site["seconds"] for site in sites]
     print(f"One inversion: median {np.median(seconds):.0f} s, longest {max(seconds):.0f} s")
+    layers = Profile([8, 22, 60, 0], [420, 1550, 1800, 3200], [160, 280, 480, 1600], [1900] * 4)
+    times_s = timeit.repeat(lambda: diffuse_field_hv(layers, np.geomspace(0.2, 20, 100)), number=1)
+    print(f"Full-wavefield H/V, three layers at 100 frequencies: {np.median(times_s):.2f} s")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Speed and memory, as ratios to hvsrpy on the same files, settings and cores in the same run."""
 
 import argparse
+import contextlib
 import csv
 import multiprocessing
 import os
@@ -151,9 +152,32 @@ def whole(peer: str, root: Path, paths: list[Path], ours_s: float) -> Iterator[R
     )
 
 
+def report(root: Path, count: int) -> Row:
+    """Time the making of a finished campaign's report, and its opening in Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    path = root / "results/report.html"
+    with contextlib.chdir(root):
+        build_s = timed(sys.executable, "-m", "microzone.steps", "write_report", os.devnull)[0]
+    opening = "no Chromium to open it"
+    if chromium := shutil.which("chromium"):
+        with sync_playwright() as driver:
+            browser = driver.chromium.launch(
+                executable_path=chromium, args=["--disable-background-networking"]
+            )
+            page, start_s = browser.new_page(), time.perf_counter()
+            page.goto(path.as_uri())
+            page.wait_for_selector("body[data-ready]")
+            opening = f"opened in {time.perf_counter() - start_s:.1f} s"
+    size = f"{path.stat().st_size / 1e6:.1f} MB"
+    return f"report of {count} stations", size, f"built in {build_s:.1f} s; {opening}"
+
+
 def extremes(folder: Path, count: int, base_s: float) -> Iterator[Row]:
     """Try ten times the stations, a very long recording and a very large map."""
-    seconds, peak_mb = cold(campaign(folder, 10 * count))
+    root = campaign(folder, 10 * count)
+    seconds, peak_mb = cold(root)
+    yield report(root, 10 * count)
     yield (
         f"{10 * count} stations against {count}",
         f"{seconds / base_s:.1f}× the time",
@@ -190,6 +214,7 @@ def main() -> None:
         rows = list(warm(arguments.peer, paths[:WARM_STATIONS]))
         cold_s = statistics.median(cold(root)[0] for _ in range(3))
         rows += whole(arguments.peer, root, paths, cold_s)
+        rows.append(report(root, arguments.stations))
         help_s = statistics.median(timed(*MICROZONE, "--help")[0] for _ in range(7))
         rows.append(("microzone --help", f"{help_s:.2f} s", ""))
         if not arguments.no_extremes:

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 from microzone.threads import use_one_thread
@@ -73,3 +74,45 @@ def mangled():
         return content
 
     return lambda content: st.lists(edit, min_size=1, max_size=5).map(lambda e: apply(content, e))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+    if path is None:
+        pytest.skip("Chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        offline = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ]
+        yield driver.chromium.launch(executable_path=path, args=offline)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a report. The test fails if the page logs, errs, shows a dialog or asks for anything."""
+    context, trouble = browser.new_context(viewport={"width": 1366, "height": 768}), []
+
+    def visit(campaign):
+        page, address = context.new_page(), (campaign.results / "report.html").as_uri()
+        page.on("console", lambda message: trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+        page.on(
+            "request",
+            lambda r: r.url == address or r.url.startswith("data:") or trouble.append(r.url),
+        )
+        page.goto(address)
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield visit
+    context.close()
+    assert trouble == []

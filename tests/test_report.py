@@ -15,47 +15,6 @@ NAMES = [HOSTILE, "</script><b>{{7*7}}", '=1+1,"x"', "twin", "twin", "two peaks"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    path = (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
-    if path is None:
-        pytest.skip("Chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        offline = [
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-sync",
-        ]
-        yield driver.chromium.launch(executable_path=path, args=offline)
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a report. The test fails if the page logs, errs, shows a dialog or asks for anything."""
-    context, trouble = browser.new_context(viewport={"width": 1366, "height": 768}), []
-
-    def visit(campaign):
-        page, address = context.new_page(), (campaign.results / "report.html").as_uri()
-        page.on("console", lambda message: trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.on(
-            "request",
-            lambda r: r.url == address or r.url.startswith("data:") or trouble.append(r.url),
-        )
-        page.goto(address)
-        page.wait_for_selector("body[data-ready]")
-        return page
-
-    yield visit
-    context.close()
-    assert trouble == []
-
-
-@pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     campaign = Campaign(tmp_path_factory.mktemp("awkward"))
     rows = campaign.recorded(8)
@@ -171,7 +130,10 @@ def test_downloaded_decisions_are_applied_by_the_next_run(visit, awkward, tmp_pa
     page.click("tr[data-site='7']")
     page.fill("#decide-f0", "1.125")
     page.keyboard.press("Enter")
-    page.reload()  # a slip of the hand loses nothing
+    with (campaign.root / "config/config.yaml").open("a") as config:
+        config.write("classes: {neighbour_factor: 2}\n")
+    campaign.run("all")
+    page.reload()  # neither that nor a new run loses them
     with page.expect_download() as download:
         page.click("#download")
     assert download.value.suggested_filename == "review.csv"

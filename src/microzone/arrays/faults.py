@@ -5,7 +5,7 @@ from scipy.special import j0
 
 from microzone.aliases import Array
 from microzone.arrays.coherency import Coherencies
-from microzone.arrays.spac import Fit, esac
+from microzone.arrays.spac import Fit, esac, is_one_sided
 
 _DELAY_S = np.linspace(-3, 3, 3001)
 _LEAST_AGREEMENT = 0.6  # of the median sensor's
@@ -33,6 +33,11 @@ def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
     delayed = (phases @ agreement[:, sensor]).real / usual
     as_is = delayed[len(_DELAY_S) // 2]
     if as_is >= _LEAST_AGREEMENT:
+        return None
+    # Waves from one side reach a sensor early or late with no fault in its clock.
+    others = measured.without(sensor).pairs[fits[sensor].kept]
+    crossing_s = measured.distance_m.max() / np.median(fits[sensor].velocity_m_s[fits[sensor].kept])
+    if is_one_sided(others) and delayed[np.abs(_DELAY_S) < crossing_s / 2].max() > _LEAST_AGREEMENT:
         return None
     if -as_is > 0.8 * max(delayed.max(), _LEAST_AGREEMENT):
         return sensor, "its polarity is reversed. Multiply its samples by -1"

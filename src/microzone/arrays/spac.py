@@ -1,9 +1,10 @@
 """Phase velocity from the real part of coherencies: ESAC for any layout, and SPAC on rings."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import j0, j1, jv
+from scipy.special import j0, j1
 
 from microzone.aliases import Array
 from microzone.arrays.coherency import Coherencies, jackknife_sigma
@@ -14,6 +15,7 @@ _LONGEST_WAVELENGTH = 3.0  # apertures
 _SHORTEST_WAVELENGTH = 1.25  # shortest spacings: J0 is then short of its second zero
 _LEAST_COHERENT = 0.3
 _ONE_SIDED = 0.03  # variance of a coherency over that of a term for uneven illumination
+_ONE_SIDED_IMAGINARY = 0.35  # RMS; above it, plain J0 cannot even find the right branch
 _LEAST_SIGMA_LN = 0.015
 _MOST_SIGMA_LN = 0.15
 _RING_WIDTH = 1.2  # longest pair over shortest
@@ -34,10 +36,12 @@ def esac(measured: Coherencies) -> Fit:
     """Fit all pairs at once (Ling and Okada 1993), and choose the points to trust."""
     distance_m, rows = measured.distance_m, []
     azimuth = np.arctan2(*pair_vectors_m(measured.positions_m).T)
-    real, jackknifed = measured.pairs.real, measured.jackknifed.real
+    pairs = measured.pairs
+    real, jackknifed = pairs.real, measured.jackknifed.real
     for at, frequency_hz in enumerate(measured.frequency_hz):
         kr = 2 * np.pi * frequency_hz * distance_m / _VELOCITY_M_S[:, None]
-        rows.append(_fit(kr, azimuth, np.vstack([real[at], jackknifed[:, at]])))
+        data = np.vstack([real[at], jackknifed[:, at]])
+        rows.append(_fit(kr, azimuth, data, is_one_sided(pairs[at])))
     velocity_m_s, sigma_ln, coherent, is_clear = np.array(rows).T
     wavelength_m = velocity_m_s / measured.frequency_hz
     sound = (
@@ -51,7 +55,14 @@ def esac(measured: Coherencies) -> Fit:
     return Fit(velocity_m_s, sigma_ln, coherent, kept)
 
 
-def _fit(kr: Array, azimuth: Array, data: Array) -> tuple[float, float, float, bool]:
+def is_one_sided(coherency: Array) -> bool:
+    """Whether the imaginary parts are so large that the noise must come from one side."""
+    return bool(np.mean(coherency.imag**2) > _ONE_SIDED_IMAGINARY**2)
+
+
+def _fit(
+    kr: Array, azimuth: Array, data: Array, is_uneven: bool
+) -> tuple[float, float, float, bool]:
     """Fit the coherencies in the first row of ``data``; the other rows are its jackknife."""
     # With one length of pair, velocity and coherent share cannot both be found.
     is_free = bool(kr[0].max() > 1.5 * kr[0].min())
@@ -59,24 +70,18 @@ def _fit(kr: Array, azimuth: Array, data: Array) -> tuple[float, float, float, b
     (misfit,), (share,) = _misfit(data[:1], bessel, bessel, (data[:1] ** 2).sum(), is_free)
     if not is_free:
         misfit[kr.mean(axis=1) > _SPAC_KR[0] + 0.3] = np.inf
+    elif is_uneven:
+        weighted = _weighting(kr, azimuth, 1.0)
+        misfit = _misfit(data[:1], bessel, weighted(bessel), weighted(data[0]) @ data[0], True)[0][
+            0
+        ]
     best = int(misfit.argmin())
     is_near = np.abs(np.log(_VELOCITY_M_S / _VELOCITY_M_S[best])) < 0.3
     is_clear = misfit[~is_near].min() > misfit[best] * (1 + 6 / freedom)
     if not is_free:
         is_clear = is_clear and _SPAC_KR[-1] <= kr[best].mean() <= _SPAC_KR[0] - 0.4
-    # Noise that is stronger from some sides adds terms in J2 and J4. They are fitted away.
     kr, bessel, velocity_m_s = kr[is_near], bessel[is_near], _VELOCITY_M_S[is_near]
-    uneven = np.stack(
-        [jv(n, kr) * turn(n * azimuth) for n in (2, 4) for turn in (np.cos, np.sin)], axis=1
-    )
-    ridge = _ONE_SIDED / max(share[best], 0.1) ** 2 * np.eye(4)
-    solved = np.linalg.solve(uneven @ uneven.swapaxes(1, 2) + ridge, uneven)
-
-    def weighted(values: Array) -> Array:
-        return values - np.einsum(
-            "cnp,...cn->...cp", solved, (uneven * values[..., None, :]).sum(-1)
-        )
-
+    weighted = _weighting(kr, azimuth, 1.0 if is_uneven else max(share[best], 0.1))
     own = (weighted(data[:, None]) * data[:, None]).sum(axis=-1)
     misfit, share = _misfit(data, bessel, weighted(bessel), own, is_free)
     best, *others = misfit.argmin(axis=1)
@@ -94,6 +99,25 @@ def _fit(kr: Array, azimuth: Array, data: Array) -> tuple[float, float, float, b
         _LEAST_SIGMA_LN,
     )
     return velocity_m_s[best], sigma_ln, share[0, best], is_clear and 0 < best < len(kr) - 1
+
+
+def _weighting(kr: Array, azimuth: Array, share: float) -> Callable[[Array], Array]:
+    """Return what takes out the terms in J2 and J4, which noise from some sides adds."""
+    first = j1(kr)
+    second = 2 * first / kr - j0(kr)
+    fourth = 6 * (4 * second / kr - first) / kr - second
+    orders = ((2, second), (4, fourth))
+    uneven = np.stack(
+        [own * turn(n * azimuth) for n, own in orders for turn in (np.cos, np.sin)], 1
+    )
+    ridge = _ONE_SIDED / share**2 * np.eye(4)
+    solved = np.linalg.solve(uneven @ uneven.swapaxes(1, 2) + ridge, uneven)
+
+    def weighted(values: Array) -> Array:
+        sizes = (uneven * values[..., None, :]).sum(axis=-1)
+        return values - np.einsum("cnp,...cn->...cp", solved, sizes)
+
+    return weighted
 
 
 def _misfit(

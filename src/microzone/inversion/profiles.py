@@ -125,11 +125,11 @@ def bedrock_depth_m(profile: Profile, bedrock_vs_m_s: float) -> float:
     """Return the depth from which Vs stays at or above a value, or infinity.
 
     Arrays often place a strong contrast without telling how fast the rock below it is. So a
-    slower half-space is bedrock too, if Vs at least doubles there.
+    slower half-space is bedrock too, if Vs rises by half or more there.
     """
     top_m, vs_m_s = profile.top_m, profile.vs_m_s
     if vs_m_s[-1] < bedrock_vs_m_s:
-        jumps = np.flatnonzero((vs_m_s[1:] >= 2 * vs_m_s[:-1]) & (vs_m_s[1:] == vs_m_s[-1]))
+        jumps = np.flatnonzero((vs_m_s[1:] >= 1.5 * vs_m_s[:-1]) & (vs_m_s[1:] == vs_m_s[-1]))
         return float(top_m[jumps[-1] + 1]) if len(jumps) else np.inf
     return float(top_m[np.flatnonzero(vs_m_s < bedrock_vs_m_s).max(initial=-1) + 1])
 

@@ -15,7 +15,7 @@ from microzone.inversion.data import Data, Trial
 from microzone.inversion.layers import Prior, profile_of
 
 _DEEPEST_GUESSED_WATER_M = 10.0
-_COMMON_SIGMA_LN = 0.02  # an error that all of a curve shares, which averaging cannot reduce
+_COMMON_SIGMA_LN = 0.03  # an error that all of a curve shares, which averaging cannot reduce
 _NUDGE = 0.01  # of an unknown, for its derivatives
 _OUTLIER = 2.5  # deviations, beyond which a miss counts linearly and not by its square
 
