@@ -138,4 +138,4 @@ def test_wghs_matches_its_author(field_data, campaign):
     for name in ("fk_m_s", "capon_m_s"):
         for ours in ("esac_m_s", "spac_m_s"):
             apart = np.abs(column(points, name) / column(points, ours) - 1)
-            print(name, ours, np.isfinite(apart).sum(), np.sort(apart[np.isfinite(apart)]).round(3))
+            assert np.nanmax(apart) < 0.1

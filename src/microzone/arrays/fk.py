@@ -10,6 +10,7 @@ from microzone.arrays.spac import Fit
 
 _AZIMUTH = np.radians(np.arange(0, 360, 4))
 _TOWARDS = np.column_stack([np.sin(_AZIMUTH), np.cos(_AZIMUTH)])
+_CONVENTIONAL_MARGIN = 1.25  # nearer to kmin, its lobes merge and it reads up to 10 % too fast
 _LOADING = 0.02  # added to the diagonal, so that Capon's inverse exists
 
 
@@ -68,6 +69,7 @@ def beamform(measured: Coherencies, fit: Fit) -> Beams:
             # Blocks that disagree have found no wave.
             if np.mean(np.abs(np.log(peaks / np.median(peaks))) < 0.15) >= 0.7:
                 found[row, at] = omega[at] / np.median(peaks)
+    found[0, expected < _CONVENTIONAL_MARGIN * low] = np.nan
     return Beams(*found)
 
 

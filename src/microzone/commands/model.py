@@ -109,6 +109,8 @@ def _plot(path: Path, profile: Profile, columns: dict[str, Array]) -> None:
             style = "--" if "love" in name else "k:" if "effective" in name else "-"
             label = name.removesuffix("_m_s").replace("_", " ").capitalize()
             velocities.semilogx(columns["frequency_hz"], values, style, label=label)
+    ratios.set_ylim(top=min(ratios.get_ylim()[1], 100))  # surface waves alone are singular
+    ratios.yaxis.set_major_formatter("{x:g}")
     for axes, label in ((ratios, "Ratio"), (velocities, "Phase velocity (m/s)")):
         axes.set(xlabel="Frequency (Hz)", ylabel=label)
         axes.xaxis.set_major_formatter("{x:g}")

@@ -29,7 +29,9 @@ def panels(curve: Curve | None, layouts: list[Measured], best: Trial) -> Json | 
     }
     found = [(own, ring) for own in layouts for ring in rings(own.coherencies.positions_m)]
     found.sort(key=lambda pair: pair[0].coherencies.distance_m[pair[1]].mean())
-    chosen = np.unique(np.linspace(0, len(found) - 1, _MOST_RINGS).round().astype(int))
+    # From each range of lengths, the ring with the most pairs.
+    ranges = np.array_split(np.arange(len(found)), min(_MOST_RINGS, len(found)))
+    chosen = [max(own, key=lambda at: len(found[at][1])) for own in ranges]
     return {
         "curve": [_short(values) for values in vars(curve).values()],
         "fitted": [_short(few.frequency_hz), _short(best.effective_m_s(few.wavelength_m))],

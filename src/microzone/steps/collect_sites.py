@@ -44,7 +44,7 @@ def run(job: Json) -> Outcome:
             f"Your pick is not mapped at {listing(idle)}: the station failed, or its class is not "
             "in `maps.classes`. Mend it, or give it a class too."
         )
-    return Outcome(notes, headline=_headline(sites), details=details)
+    return Outcome(notes, headline=_headline(sites) if sites else None, details=details)
 
 
 def _set_aside_blind_sites(sites: list[Json]) -> None:
