@@ -152,6 +152,12 @@ def test_what_stops_a_table(campaign, content, settings, message):
     assert message in "\n".join(load(campaign, content, **settings).problems.fatal)
 
 
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?", "####"])
+def test_a_spreadsheet_s_error_is_not_a_comment(campaign, error):
+    inputs = load(campaign, f"lon,lat,station,f0_hz\n11,46,A,2\n{error},46,B,2\n")
+    assert "row 3 (B)" in inputs.problems.rows[0]
+
+
 def test_depths_in_feet_are_not_taken_for_metres(campaign):
     boreholes = campaign.boreholes([{"Depth (ft)": 100, "f0": 1}])
     assert (

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.campaign.problems import Problems
+from microzone.campaign.problems import Problems, listing
 from microzone.campaign.tables import Synonyms, read_table
 from microzone.earth.profile import Profile
 from microzone.errors import InputError
@@ -25,6 +25,11 @@ def read_profile(path: Path, problems: Problems) -> Profile:
         table.require(name, "", (name,))
     if not table.rows:
         raise InputError(f"{path}: the table has no layers. Add a row for each.")
+    if unread := list(table.rows[0].others):
+        problems.notes.append(
+            f"{path}: not used: {listing(unread)}. Damping goes in `damping_s` and `damping_p`, "
+            "as 1/(2Q)."
+        )
     layers = []
     for row in table.rows:
         try:

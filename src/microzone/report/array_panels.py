@@ -36,7 +36,7 @@ def panels(curve: Curve | None, layouts: list[Measured], best: Trial) -> Json | 
         "curve": [_short(values) for values in vars(curve).values()],
         "fitted": [_short(few.frequency_hz), _short(best.effective_m_s(few.wavelength_m))],
         "checks": checks,
-        "rings": [_ring(*found[at], best) for at in chosen],
+        "rings": [_ring(found[at][0], found[at][1], best) for at in chosen],
     }
 
 
