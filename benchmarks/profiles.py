@@ -94,8 +94,8 @@ def try_site(seed: int, index: int, options: Options, with_hv: bool) -> Json:
 def main() -> None:
     """Print a line for each site, then the scores. A quantity that is withheld is a miss."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sites", type=int, default=24)
-    parser.add_argument("--seed", type=int, default=3, help="the method was tuned on 1 and 2")
+    parser.add_argument("--sites", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=4, help="the method was tuned on 1 to 3")
     parser.add_argument("--data", default="dispersion")
     parser.add_argument("--method", default="global")
     parser.add_argument("--no-hv", action="store_true")

@@ -11,7 +11,7 @@ from support import Campaign, column, microzone, read_table, write_table
 from benchmarks.running import run_here
 from microzone.synthetic.demo import write_demo
 
-QUICK = {"method": "least_squares", "members": 20}
+QUICK = {"method": "least_squares", "members": 20, "modes": 3}
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,8 @@ import microzone as mz
 from microzone.arrays.dispersion import measure
 from microzone.arrays.layouts import Sensor, find_layouts
 from microzone.depth.vs30 import estimate_vs30_m_s
-from microzone.inversion.data import HvData
+from microzone.inversion.data import HvData, Trial
+from microzone.inversion.layers import tied_profile
 from microzone.inversion.profiles import Options, invert
 from microzone.recordings.timeline import Run
 from microzone.synthetic.wavefield import array_noise, nested_triangles
@@ -136,7 +137,7 @@ def soil():
     [("dispersion", "global"), ("mmspac", "least_squares"), ("krspac", "least_squares")],
 )
 def test_each_kind_of_data_recovers_the_earth(soil, data, method):
-    found = invert(*soil, Options(data, method, members=8))
+    found = invert(*soil, Options(data, method, modes=3, members=8))
     assert found.vs30_m_s[1] == pytest.approx(30 / (8 / 180 + 22 / 280), rel=0.1)
     assert found.bedrock_m[1] == pytest.approx(30, rel=0.2)
     assert found.f0_hz[1] == pytest.approx(soil[2].f0_hz, rel=0.1)
@@ -160,3 +161,10 @@ def test_vs30_at_a_station_follows_its_own_depth():
     assert estimate_vs30_m_s(members, [20] * 30, 10, 0)[1] == pytest.approx(30 / (0.05 + 0.02))
     assert estimate_vs30_m_s(members, [20] * 30, 60, 0.1) is None  # it has not seen such sediments
     assert estimate_vs30_m_s([m[:1] for m in members], [1e6] * 30, 10, 0) is None  # nor the rock
+
+
+def test_the_inversion_s_quick_modes_skip_none_in_thick_soft_layers():
+    profile = tied_profile(np.array([6, 30, 25, 40.0]), np.array([170, 165, 225, 224, 1500.0]), 2)
+    frequency_hz = np.geomspace(1, 35, 20)
+    careful = mz.surface_wave_modes(profile, frequency_hz, count=2).velocity_m_s
+    np.testing.assert_allclose(Trial(profile, frequency_hz, 2, 0).modes.velocity_m_s, careful, 1e-4)

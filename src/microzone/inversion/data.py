@@ -44,7 +44,14 @@ class Trial:
     @cached_property
     def modes(self) -> Modes:
         """The Rayleigh modes."""
-        found = phase_velocities(self.profile, self.frequency_hz, "rayleigh", self.mode_count, 0.03)
+        profile, hz = self.profile, self.frequency_hz
+        found = np.full((self.mode_count, len(hz)), np.nan)
+        for band in np.array_split(np.arange(len(hz)), 3):
+            # Modes crowd where waves are short against the layers, and a long step skips them.
+            wavelength_m = profile.vs_m_s.min() / hz[band[-1]]
+            step = min(max(0.1 * wavelength_m / profile.top_m[-1], 0.002), 0.04)
+            own = phase_velocities(profile, hz[band], "rayleigh", self.mode_count, step)
+            found[: len(own), band] = own
         return modes_at(self.profile, self.frequency_hz, found, "rayleigh")
 
     def effective_m_s(self, wavelength_m: Array) -> Array:

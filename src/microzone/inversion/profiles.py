@@ -34,7 +34,7 @@ class Options:
 
     data: str = "dispersion"
     method: str = "global"
-    modes: int = 3
+    modes: int = 5
     members: int = 40
     seed: int = 1
     water_table_m: float | None = None
