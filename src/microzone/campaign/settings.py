@@ -284,7 +284,7 @@ class Relation(Section):
 
 
 class DepthSettings(Section):
-    """How f0 becomes depth. With neither boreholes nor a relation there is no depth."""
+    """How f0 becomes depth. It needs boreholes, `arrays` or a relation."""
 
     boreholes: str | None = Field(None, description="A table of boreholes to calibrate on.")
     columns: dict[str, str] = Field(
