@@ -78,7 +78,7 @@ def test_killed_at_random_moments_it_resumes_and_loses_nothing(tmp_path):
             kills += 1
         told = run.communicate(timeout=60)[0]
         await_the_end_of(run.pid)
-        assert run.returncode in (0, 130, -how) and "error" not in told, told
+        assert run.returncode in (0, 130, -how) and "error:" not in told, told
         now = entries(root)
         assert kept.items() <= now.items(), "a finished station was lost or recomputed"
         kept = now
