@@ -146,7 +146,9 @@ def test_downloaded_decisions_are_applied_by_the_next_run(visit, awkward, tmp_pa
         "f0_hz"
     ] == "1.125"
     assert campaign.output.endswith("0 computed, 5 reused, 1 failed")
-    page = visit(campaign)
+    with (campaign.root / "config/review.csv").open("a") as review:
+        review.write("gone,2.5,,,to be measured again,\n")
+    page = visit(campaign.run("all"))
     expect(page.locator("#download")).to_have_text("Download review.csv (4)")
     page.click("tr[data-site='4']")
     page.uncheck("#decide-exclude")
@@ -154,6 +156,7 @@ def test_downloaded_decisions_are_applied_by_the_next_run(visit, awkward, tmp_pa
         page.click("#download")
     download.value.save_as(campaign.root / "config/review.csv")
     assert campaign.run("sites").rows[4]["status"] == "ok"
+    assert '"gone","2.5","","","to be measured again"' in download.value.path().read_text()
 
 
 def test_a_wrong_decision_is_told_and_costs_itself(campaign):

@@ -51,6 +51,8 @@ class Decisions {
       const site = SITES[index], exclude = own.exclude == null ? "" : own.exclude ? "yes" : "no";
       return [cell(site.station), own.f0_hz, own.class, exclude, cell(own.note), site.occurrence];
     });
+    // Rows that the run could not apply are kept, since this file replaces theirs.
+    rows.push(...DATA.unapplied.map((row) => row.map(cell)));
     const text = ["\ufeffstation,f0_hz,class,exclude,note,occurrence", ...rows.map((row) => row.join(","))].join("\r\n");
     const href = URL.createObjectURL(new Blob([text, "\r\n"], { type: "text/csv" }));
     html("a", { href, download: "review.csv" }).click();

@@ -18,22 +18,27 @@ COLUMNS: Synonyms = dict.fromkeys(
 
 def apply_decisions(
     root: Path, rows: list[Row], encoding: str | None, problems: Problems
-) -> dict[int, Json]:
-    """Lay config/review.csv over the station table's cells. Return the decisions by row number."""
+) -> tuple[dict[int, Json], list[list[str]]]:
+    """Lay config/review.csv over the station table's cells.
+
+    Return the decisions by row number, and the cells of those that could not be applied.
+    """
     if not (root / REVIEW).exists():
-        return {}
+        return {}, []
     table = read_table(root / REVIEW, str(REVIEW), COLUMNS, problems, encoding=encoding)
     table.require("the station's name", "", ("station",))
     by_name = defaultdict(list)
     for row in rows:
         by_name[_name(row) or f"row {row.number}"].append(row)
     decisions: dict[int, Json] = defaultdict(dict)
+    unapplied = []
     for row in table.rows:
         try:
             target, decision = _target(row, by_name[_name(row)]), _decision(row)
         except InputError as error:
             where = f"{REVIEW}, row {row.number} ({row.text('station')})"
             problems.rows.append(f"{where}: not applied: {error}")
+            unapplied.append([row.text(column) for column in COLUMNS])
             continue
         decisions[target.number] |= decision
         if "f0_hz" in decision:  # what the table says of another peak no longer holds
@@ -41,7 +46,7 @@ def apply_decisions(
         target.cells.update(
             {key: str(decision[key]) for key in ("class", "exclude") if key in decision}
         )
-    return decisions
+    return decisions, unapplied
 
 
 def _name(row: Row) -> str:

@@ -104,6 +104,7 @@ class StationTable:
     label: str
     stations: list[Station]
     map_crs: str
+    unapplied: list[list[str]] = field(default_factory=list)  # rows of review.csv
 
     def where(self, station: Station) -> str:
         """Name a station for a message."""
@@ -113,7 +114,7 @@ class StationTable:
 def read_stations(root: Path, settings: Settings, problems: Problems) -> StationTable:
     """Read the station table, find each row's files and put it on the map."""
     table = _read(root, settings, problems)
-    decisions = apply_decisions(root, table.rows, settings.encoding, problems)
+    decisions, unapplied = apply_decisions(root, table.rows, settings.encoding, problems)
     stations, places = [], {}
     for row in table.rows:
         station = Station(row.text("station") or f"row {row.number}", row.number, row.others)
@@ -138,7 +139,7 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
     for station, stem in zip(stations, file_stems([s.name for s in stations]), strict=True):
         station.stem = stem
     map_crs = _place_on_map(stations, places, table, settings.crs, problems)
-    result = StationTable(table.label, stations, map_crs)
+    result = StationTable(table.label, stations, map_crs, unapplied)
     _check_repeats(result, problems)
     problems.rows += [
         f"{result.where(station)}: {station.failure}"

@@ -21,6 +21,9 @@ _JOB_KEYS = {
     "inputs_sha256": "an input file",
     "code": "microzone or a library",
     "crs": "the CRS",
+    "provenance": "a setting or an input file",
+    "notes": "the warnings",
+    "unapplied": "review.csv",
 }
 
 
@@ -56,10 +59,14 @@ def _why(task: Task, before: Json | None, last: Json, stage: str) -> str:
     if stage == "curves" and now["files"] != before["files"]:
         return "their files changed"
     if changed := _changes(last["given"][before[stage]], getattr(task, stage)):
-        return f"{listing([_named(key, stage) for key in changed], 3)} changed"
+        return f"{_joined([_named(key, stage) for key in changed])} changed"
     if now[f"{stage}_entry"] != before[f"{stage}_entry"]:
         return "microzone, a library or a file's name changed"
     return "their cached result is missing or damaged, or is a failure that may pass"
+
+
+def _joined(names: list[str]) -> str:
+    return f"{listing(names[:-1])} and {names[-1]}" if 1 < len(names) <= 3 else listing(names, 3)
 
 
 def _named(key: str, stage: str) -> str:
@@ -93,7 +100,7 @@ def _why_step(root: Path, step: str, plan: Plan) -> str:
         names = [
             _JOB_KEYS.get(key, "a setting" if key == "settings" else f"`{key}`") for key in changed
         ]
-        return f"{listing(list(dict.fromkeys(names)), 3)} changed"
+        return f"{_joined(list(dict.fromkeys(names)))} changed"
     if earlier := [name for name in STEPS[step].after if name in plan.stale]:
         return f"of {STEPS[earlier[0]].makes}"
     if receipt["digest"] != plan.jobs[step]["digest"]:

@@ -39,7 +39,7 @@ _COLUMNS = (
 
 
 def _short(value: Any) -> Any:
-    return float(f"{value:.4g}") if isinstance(value, float) else value
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def _palette(scale: Scale) -> list[list[int]]:

@@ -149,6 +149,7 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
             "title": settings["title"],
             "provenance": provenance,
             "notes": notes[:30],
+            "unapplied": inputs.table.unapplied,
         },
         "write_provenance": dict(provenance),
     }

@@ -123,6 +123,7 @@ def _data(job: Json, sites: list[Json], depths: Json) -> Json:
             for row in read_json(VALIDATION)
         ],
         "arrays": read_json(PROFILES) if job["has_arrays"] else [],
+        "unapplied": job["unapplied"],
         "symbols": SYMBOLS,
         "criteria": CRITERIA_TITLES,
         "rejections": REJECTIONS,
