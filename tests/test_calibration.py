@@ -139,6 +139,7 @@ def test_pairing_zones_and_intervals_in_a_campaign(campaign):
     ]
     rows[23]["f0_hz"] = 15
     holes = [{"station": f"S{n}", "depth_m": 60 / f0_hz[n]} for n in range(8)]
+    holes[0]["zone"] = "CLAY"
     holes += [{"x": 930, "y": n % 8 * 300, "depth_m": 120 * f0_hz[n] ** -1.5} for n in range(8, 16)]
     holes += [{"station": "S16", "depth_m": 130}, {"x": 5000, "y": 0, "depth_m": 9}]
     campaign.stations(rows).configure(
@@ -149,6 +150,7 @@ def test_pairing_zones_and_intervals_in_a_campaign(campaign):
         (60, 1),
         (120, 1.5),
     ]
+    assert fit["zones"]["clay"]["n"] == 8
     assert "only 1" in fit["zones"]["till"]["regional_because"] and fit["n"] == 17
     assert [site["depth_relation"] for site in sites[::8]] == ["clay", "sand", "regional"]
     assert float(sites[9]["depth_high_m"]) / float(sites[9]["depth_m"]) == pytest.approx(

@@ -102,7 +102,7 @@ def test_obspy_formats_whatever_the_extension(tmp_path, format):
     ("format", "options"), [("SAC", {"byteorder": ">"}), ("SAC", {}), ("SACXY", {})]
 )
 def test_sac_one_file_a_component_with_scales(tmp_path, format, options):
-    stream = traces(SAMPLES / [[1], [2], [4]], rate_hz=128 if format == "SAC" else 50)
+    stream = traces(SAMPLES / [[1], [2], [4]], rate_hz=128)
     for trace, scale in zip(stream, (1, 2, 4), strict=True):
         trace.stats.sac = {"scale": scale, "stla": 46.5, "stlo": 11.25}
     recording = read(
@@ -111,6 +111,25 @@ def test_sac_one_file_a_component_with_scales(tmp_path, format, options):
     np.testing.assert_array_equal(motion(recording), SAMPLES)
     assert recording.sampling_rate_hz == stream[0].stats.sampling_rate
     assert recording.position == (11.25, 46.5)
+
+
+def test_text_sac_with_a_short_last_line(tmp_path):
+    paths = [write(tmp_path / f"{n}", t, "SACXY") for n, t in enumerate(traces(SAMPLES[:, :-2]))]
+    np.testing.assert_array_equal(motion(read(*paths)), SAMPLES[:, :-2])
+
+
+def test_files_whose_headers_are_of_two_places_are_warned_of(tmp_path):
+    paths = []
+    for at, lat in enumerate((46.5, 46.502)):
+        for trace in traces(SAMPLES, start=START + 120 * at):
+            trace.stats.sac = {"stla": lat, "stlo": 11.25}
+            paths.append(write(tmp_path / f"{at}{trace.id}", trace, "SAC"))
+    assert "positions 222 m apart" in read(*paths).notes[0] and not read(*paths[:3]).notes
+
+
+def test_columns_in_different_units(tmp_path):
+    text = "t,Z (um/s),N (mm/s),E_mm_s\n" + lines([TIME_S, SAMPLES[0] * 1000, *SAMPLES[1:]], ",")
+    np.testing.assert_allclose(motion(read(save(tmp_path, text))), SAMPLES / 1000)
 
 
 def test_sac_directions_stand_in_for_channel_names(tmp_path):
@@ -234,6 +253,9 @@ STAMPS = [(START + seconds).isoformat() for seconds in TIME_S]
             {},
         ),
         ("Sample interval: 20000 us\nZ N E\n" + lines(SAMPLES), {}),
+        ("Sample interval (ms): 20\nZ N E\n" + lines(SAMPLES), {}),
+        ("GPS sampling rate: 1 Hz\nADC sampling rate: 50 Hz\nZ N E\n" + lines(SAMPLES), {}),
+        ("Time (min),Z,N,E\n" + lines([TIME_S / 60, *SAMPLES], ","), {}),
         ("time_ms\tEHZ\tEHN\tEHE\n" + lines([TIME_S * 1000, *SAMPLES], "\t"), {}),
         ("# Sampling rate: 50 Hz\n# UD NS EW\n" + lines(SAMPLES), {}),
         ('"utc","Z","N","E"\n' + lines([STAMPS, *SAMPLES], ","), {}),
@@ -242,7 +264,7 @@ STAMPS = [(START + seconds).isoformat() for seconds in TIME_S]
         (lines(SAMPLES, ", "), {"components": "Z=1,N=2,E=3", "sampling_rate_hz": 50}),
         (lines([SAMPLES[0] * 2, *SAMPLES]), {"components": "-ZNE", "sampling_rate_hz": 50}),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_plain_columns(tmp_path, text, hints, encoding):

@@ -5,6 +5,7 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+import rasterio.shutil
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -50,8 +51,9 @@ def test_kriging_matches_the_textbook():
         ordinary_kriging(samples, points),
     )
     np.testing.assert_allclose(mean, expected, atol=1e-4)
-    ratio = variance / expected_variance  # one factor, for how rough these sites happen to be
-    assert ratio.std() < 1e-3 and 0.7 < ratio.mean() < 1.4
+    # One factor for how rough these sites happen to be, and more beside the roughest of them.
+    least, third = np.quantile(variance / expected_variance, [0, 1 / 3])
+    assert third - least < 1e-3 and 0.7 < least < 1.4
 
 
 def test_patches_match_one_system_and_leave_no_seam():
@@ -181,7 +183,9 @@ def test_products_of_a_sloping_bedrock(campaign):
 
 def test_cells_far_from_any_site_are_blank(campaign):
     rows = picks(np.vstack([LATTICE, LATTICE + np.array([8000, 0])]), [1] * 36 + [3] * 36)
-    campaign.stations(rows).configure(crs=32632, maps={"cell_m": 50}).run()
+    corners = ORIGIN + np.array([(-99, -99), (9099, -99), (9099, 1099), (-99, 1099)])
+    write_table(campaign.root / "area.csv", [{"x": x, "y": y} for x, y in corners])
+    campaign.stations(rows).configure(crs=32632, boundary="area.csv", maps={"cell_m": 50}).run()
     between, beside = ({"x": ORIGIN[0] + x, "y": ORIGIN[1] + 500} for x in (4500, 1300))
     assert np.isnan(campaign.sample("f0", [between])) and campaign.sample("f0", [beside]) > 0
     assert "is left blank" in campaign.output
@@ -253,6 +257,60 @@ def test_a_dem_in_another_crs_gives_the_valleys_between_the_sites(campaign):
     )
     assert drawn["uses_elevation"] and drawn["rmse_ln"] < 0.01 and without["rmse_ln"] > 0.15
     np.testing.assert_allclose(campaign.raster("bedrock_elevation").compressed(), 50, atol=0.7)
+
+
+def test_a_drift_beyond_the_sites_elevations_widens_the_uncertainty():
+    rng = np.random.default_rng(0)
+    points = rng.uniform([0, 0, 95], [1000, 1000, 105], (60, 3))
+    samples = Samples(points, points[:, 2] / -50 + rng.normal(0, 0.01, 60), np.full(60, 1e-4))
+    value, sigma = Surface(samples, Recipe()).predict(
+        np.array([[500, 500, 100], [500, 500, 160.0]])
+    )
+    assert sigma[0] < 0.02 and (np.abs(value - [-2, -3.2]) < 1.645 * sigma).all()
+
+
+def test_the_uncertainty_shows_a_fault():
+    rng = np.random.default_rng(0)
+    sites, cells = rng.uniform(0, 3000, (100, 2)), rng.uniform(0, 3000, (2000, 2))
+    values = 0.8 * (sites[:, 0] > 1000) + rng.normal(0, 0.02, 100)
+    sigma = Surface(Samples(sites, values, np.full(100, 4e-4)), Recipe()).predict(cells)[1]
+    assert np.median(sigma[abs(cells[:, 0] - 1000) < 200]) > 1.3 * np.median(
+        sigma[cells[:, 0] > 2000]
+    )
+
+
+def test_an_edited_tile_of_a_mosaic_remakes_the_map(campaign):
+    points = np.random.default_rng(0).uniform(0, 1000, (20, 2))
+    campaign.stations(picks(points, np.exp(points[:, 0] / 900)))
+    campaign.configure(crs=32632, depth={"relation": {"a": 9, "b": 1}}, maps={"dem": "all.vrt"})
+    cells = rasterio.Affine(100, 0, ORIGIN[0] - 500, 0, -100, ORIGIN[1] + 1500)
+    tile, levels_m = campaign.root / "tile.tif", []
+    for height_m in (100, 130):
+        with rasterio.open(tile, "w", "GTiff", 20, 20, 1, "EPSG:32632", cells, "float32") as dem:
+            dem.write(np.full((20, 20), height_m), 1)
+        if not levels_m:
+            rasterio.shutil.copy(tile, campaign.root / "all.vrt", driver="VRT")
+        levels_m.append(campaign.run().raster("bedrock_elevation").mean())
+    assert levels_m[1] - levels_m[0] == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.parametrize("apart_m", [0, 3])
+def test_a_second_visit_flatters_neither_the_error_nor_the_spacing(campaign, apart_m):
+    rng = np.random.default_rng(0)
+    points, f0_hz = rng.uniform(0, 3000, (40, 2)), rng.lognormal(0, 0.3, 40)
+    campaign.stations(picks(points, f0_hz)).configure(crs=32632).run()
+    once, cells = campaign.json("maps/validation.json"), campaign.raster("f0").count()
+    twice = np.repeat(points, 2, axis=0) + np.tile([[0], [apart_m]], (40, 1))
+    campaign.stations(picks(twice, np.repeat(f0_hz, 2))).run()
+    assert campaign.json("maps/validation.json")["rmse_ln"] > 0.9 * once["rmse_ln"]
+    assert campaign.raster("f0").count() >= 0.95 * cells
+
+
+def test_the_land_between_two_distant_surveys_is_no_part_of_either(campaign):
+    points = np.vstack([LATTICE, LATTICE + 20_000])
+    campaign.stations(picks(points, np.exp(points[:, 0] / 30_000))).configure(crs=32632).run()
+    assert campaign.json("spatial_statistics.json")["area_m2"] < 1e7
+    assert len(layer(campaign, "boundary").explode()) == 2
 
 
 def test_a_profile_maps_but_linear_says_why_not(campaign):

@@ -166,6 +166,52 @@ def test_depths_in_feet_are_not_taken_for_metres(campaign):
     )
 
 
+def test_a_row_of_units_is_heeded(campaign):
+    def inputs(unit):
+        holes = campaign.boreholes([{"depth": unit, "f0": "[Hz]"}, {"depth": 100, "f0": 1}])
+        return load(campaign, PLAIN, depth={"boreholes": holes})
+
+    assert "`depth` is in ft" in inputs("ft").problems.fatal[0]
+    assert found(inputs("(m)")) == EXPECTED and len(inputs("m").boreholes) == 1
+
+
+def test_a_total_depth_is_not_taken_for_bedrock(campaign):
+    holes = {"boreholes": campaign.boreholes([{"Depth (m)": 90, "Bedrock (m)": 60, "f0": 1}])}
+    assert "could both be the depth" in load(campaign, PLAIN, depth=holes).problems.fatal[0]
+    named = holes | {"columns": {"depth_m": "Bedrock (m)"}}
+    assert load(campaign, PLAIN, depth=named).boreholes[0].depth_m == 60
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "extras",
+    [
+        ["Ana,", '",', '",', '",'],
+        ["Ana,dry", '","', '","', ',"'],
+        [',"open', ",", ',6"', ","],
+        ['"two\nlines",', ',"wet, 3 cars,\nwind"', ",", ","],
+    ],
+    ids=["dittos", "side by side", "stray quotes", "true quotes"],
+)
+def test_ditto_marks_swallow_no_row(campaign, separator, extras):
+    lines = zip(PLAIN.splitlines(), ["crew,note", *extras], strict=True)
+    content = "".join(f"{line},{extra}\n" for line, extra in lines)
+    assert found(load(campaign, content.replace(",", separator))) == EXPECTED
+
+
+def test_two_positions_in_a_row_must_agree(campaign):
+    content = "station,lon,lat,x,y,f0\nA,9,0.001,500000,110,1\nB,9,0.01,500000,300,1\n"
+    (problem,) = load(campaign, content, crs=32632).problems.rows
+    assert "row 3: lon,lat and x,y are over 100 m apart" in problem
+
+
+@pytest.mark.parametrize("cell", ["05.40", "14,05", "0.236111", "0905"])
+def test_a_time_of_day_is_not_taken_for_seconds(cell):
+    with pytest.raises(InputError, match="time of day or seconds"):
+        cells.moment(cell)
+    assert cells.moment(f"{cell} s") == ("offset", float(cell.replace(",", ".")))
+
+
 def test_one_name_for_two_places(campaign):
     inputs = load(campaign, PLAIN + "NA,-70.53,-33.26,4\n")
     assert "rows 3, 6: The name NA is used for places 1,86" in inputs.problems.rows[0]

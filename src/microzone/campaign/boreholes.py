@@ -1,5 +1,6 @@
 """The borehole table."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from microzone.campaign import positions
 from microzone.campaign.folder import resolve
 from microzone.campaign.problems import Problems
 from microzone.campaign.settings import Settings
-from microzone.campaign.tables import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, read_table
+from microzone.campaign.tables import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, Table, read_table
 from microzone.errors import InputError
 
 COLUMNS: Synonyms = {
@@ -22,6 +23,8 @@ COLUMNS: Synonyms = {
     "exclude": ("excluded",),
     "reached_bedrock": (),
 }
+_ROCK = re.compile(r"(?i)rock|basement|substrat")
+_NO_DEPTH = re.compile(r"(?i)elev|level|alt|asl|vs|vel|type|code|age")
 
 
 @dataclass
@@ -42,6 +45,20 @@ class Borehole:
     unused: str | None = None  # why it takes no part in the calibration
 
 
+def _check_which_depth(table: Table) -> None:
+    """Refuse to take a hole's total depth for the depth of bedrock."""
+    used = table.columns["depth_m"]
+    if used == "depth_m" or "depth_m" in table.mapped or _ROCK.search(used) or not table.rows:
+        return
+    for name in table.rows[0].others:
+        numbers = {r.others[name] for r in table.rows if re.fullmatch(r"[\d.,]+", r.others[name])}
+        if _ROCK.search(name) and not _NO_DEPTH.search(name) and numbers - {"0", "1"}:
+            raise InputError(
+                f"{table.label}: `{used}` and `{name}` could both be the depth to bedrock. Name "
+                f'the right one in `depth.columns`, as {{depth_m: "{name}"}}.'
+            )
+
+
 def read_boreholes(
     root: Path, settings: Settings, map_crs: str, station_names: set[str], problems: Problems
 ) -> list[Borehole]:
@@ -53,6 +70,7 @@ def read_boreholes(
         resolve(root, label), label, COLUMNS, problems, settings.depth.columns, settings.encoding
     )
     table.require("the depth", "depth.columns", ("depth_m",))
+    _check_which_depth(table)
     if not table.has_points:
         choices = ("f0_hz",), ("station",), ("lon", "lat"), ("x", "y")
         table.require("its f0", "depth.columns", *choices)

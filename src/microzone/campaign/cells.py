@@ -115,6 +115,11 @@ def moment(cell: str) -> tuple[str, float]:
     The kinds are ``offset`` (from the start of the recording), ``clock`` (from midnight) and
     ``epoch`` (from 1970; UTC unless the cell names a zone).
     """
+    if re.fullmatch(r"([01]?\d|2[0-3])[.,][0-5]\d|0[.,]\d{3,}|0\d[0-5]\d", cell):
+        raise InputError(
+            f"`{cell}` could be a time of day or seconds. Write a time of day as 14:05, and "
+            "seconds as 14.05 s."
+        )
     if seconds := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)\s*s?", cell):
         return "offset", float(seconds[1].replace(",", "."))
     if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell):

@@ -16,6 +16,8 @@ from microzone.errors import InputError
 WGS84 = "EPSG:4326"
 LOCAL = 'LOCAL_CS["local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
+PAIRS_APART_M = 100
+
 _LARGEST_AREA_ERROR = 0.02
 _FAR_M = 5_000  # nearer than this to the others, a point is never called far
 _FAR_SPREADS = 15
@@ -83,6 +85,21 @@ def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
     if crs and parse_crs(crs).is_geographic:
         return _checked(Place(*_angles(row, "x", "y"), crs))
     return _checked(Place(row.value("x") or 0.0, row.value("y") or 0.0, crs or LOCAL))
+
+
+def pairs_differ(row: Row, crs: str | None) -> bool:
+    """Whether a row's lon,lat and x,y are two different places."""
+    if not crs or not parse_crs(crs).is_projected:
+        return False
+    try:
+        given = row.value("x"), row.value("y")
+        expected = convert(Place(*_angles(row, "lon", "lat"), WGS84), crs)
+    except InputError:  # a pair that is absent or unreadable contradicts nothing
+        return False
+    if given[0] is None or given[1] is None:
+        return False
+    unit_m = parse_crs(crs).axis_info[0].unit_conversion_factor
+    return math.dist(expected, (given[0], given[1])) * unit_m > PAIRS_APART_M
 
 
 def _angles(row: Row, lon: str, lat: str) -> Point:

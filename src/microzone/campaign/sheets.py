@@ -93,9 +93,20 @@ def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
                 cells, used = next(reader), reader.line_num
             except csv.Error:
                 cells = _split_loosely(line, separator)
+            if any(_swallows_a_row(cell, separator, len(cells)) for cell in cells):
+                cells, used = _split_loosely(line, separator), 1
+            if separator in cells:  # two ditto marks side by side
+                cells, used = line.split(separator), 1
         rows.append((at + 1, [cell.strip() for cell in cells]))
         at += used
     return rows
+
+
+def _swallows_a_row(cell: str, separator: str, width: int) -> bool:
+    """Whether a cell of several lines is really what lies between two ditto marks."""
+    parts = cell.split(separator)
+    has_number = any(re.fullmatch(r"\s*[+-]?\d[\d.,]*\s*", part) for part in parts)
+    return "\n" in cell and len(parts) >= max(2, width) and has_number
 
 
 def _split_loosely(line: str, separator: str) -> list[str]:

@@ -141,6 +141,12 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
     map_crs = _place_on_map(stations, places, table, settings.crs, problems)
     result = StationTable(table.label, stations, map_crs, unapplied)
     _check_repeats(result, problems)
+    if apart := [row.number for row in table.rows if positions.pairs_differ(row, settings.crs)]:
+        problems.rows.append(
+            f"{table.label}, row {listing(apart)}: lon,lat and x,y are over "
+            f"{positions.PAIRS_APART_M} m apart, and "
+            f"{'lon,lat' if 'lon' in table.mapped else 'x,y'} is used. Check both, and `crs`."
+        )
     problems.rows += [
         f"{result.where(station)}: {station.failure}"
         for station in stations

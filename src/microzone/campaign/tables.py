@@ -30,6 +30,7 @@ NAME_SYNONYMS = (
 _NO_DATA = re.compile(r"#(?!\d+\w*$|N/A$|[\w/]+[!?]$|#+$)|(?i:total|sum|mean|average):?$")
 _HEADER_SEARCH_ROWS = 500
 _DEGREES = ("deg", "degrees", "decimal", "decimaldegrees", "dd", "dms", "wgs84")
+_FOREIGN_UNITS = ("ft", "feet", "foot", "cm", "km", "s", "sec", "khz", "mhz")
 _UNITS = {
     "lon": (*_DEGREES, "e", "w", "dege"),
     "lat": (*_DEGREES, "n", "s", "degn"),
@@ -128,6 +129,8 @@ def read_table(
     places = _match(header, synonyms, mapping)
     _check_header(header, places, synonyms, mapping, label, problems)
     body = _data_rows(sheet, at, header, label, problems)
+    if body and _holds_units(body[0][1]):
+        _check_units(*body.pop(0), header, places, label)
     mark = cells.decimal_mark(
         row[place] for _, row in body for place in places.values() if place < len(row)
     )
@@ -300,6 +303,23 @@ def _data_rows(
             f"{label}: rows of comments (#) or totals are skipped: {listing(comments)}."
         )
     return body
+
+
+def _holds_units(row: list[str]) -> bool:
+    units = {_plain(cell) for cell in row} - {""}
+    return bool(units & {"m", "hz", *_FOREIGN_UNITS}) and not any(map(str.isdecimal, units))
+
+
+def _check_units(
+    number: int, row: list[str], header: list[str], places: dict[str, int], label: str
+) -> None:
+    for ours, place in places.items():
+        unit = _plain(row[place]) if place < len(row) else ""
+        if unit in _FOREIGN_UNITS and ours.endswith(("_m", "_hz")):
+            raise InputError(
+                f"{label}, row {number}: `{header[place]}` is in {row[place]}. Convert it to "
+                f"{'metres' if ours.endswith('_m') else 'hertz'}."
+            )
 
 
 def _other_names(header: list[str], used: set[int]) -> dict[int, str]:

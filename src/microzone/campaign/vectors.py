@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from microzone import limits
 from microzone.errors import InputError
@@ -56,4 +57,19 @@ def with_sidecars(path: Path) -> list[Path]:
     endings = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".hdr")
     beside = [path.with_suffix(form) for end in endings for form in (end, end.upper())]
     beside += [path.with_name(path.name + end) for end in ("-wal", ".aux.xml")]
-    return [path, *(other for other in beside if other != path and other.is_file())]
+    return [path, *(other for other in beside + _tiles(path) if other != path and other.is_file())]
+
+
+def _tiles(path: Path, depth: int = 3) -> list[Path]:
+    """Return the rasters that a GDAL mosaic (.vrt) is made of."""
+    if not depth or path.suffix.lower() != ".vrt":
+        return []
+    try:
+        sources = ElementTree.parse(path).iter("SourceFilename")
+    except (OSError, ElementTree.ParseError):  # told when the raster is opened
+        return []
+    tiles = [
+        (path.parent if source.get("relativeToVRT") == "1" else Path()) / (source.text or "")
+        for source in sources
+    ]
+    return [file for tile in dict.fromkeys(tiles) for file in (tile, *_tiles(tile, depth - 1))]

@@ -13,6 +13,7 @@ from microzone.recordings.timeline import Moment, Run
 
 _NAMES = ("vertical", "north", "east")
 _LARGEST_SKEW_DEG = 5.0
+_SAME_SITE_M = 50.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[str]) -> tuple[R
     segments = tuple(Segment(start_s - first_s, *samples) for start_s, samples in stretches)
     _check_distinct(max(segments, key=lambda segment: len(segment.vertical)))
     azimuth_deg, handedness = _orientation(trio, hints, notes)
+    if not (hints.start or hints.end) and (apart_m := _positions_apart_m(trio)) > _SAME_SITE_M:
+        notes.append(
+            f"The headers of its files give positions {apart_m:,.0f} m apart. If they are of "
+            "several sites, give each its own row."
+        )
     recording = Recording(
         segments,
         rate_hz,
@@ -157,6 +163,12 @@ def _span(
     if shared_s < 0.9 * (end_s - start_s):
         notes.append(f"Only {shared_s:.0f} s lie between `start` and `end`: {covers}.")
     return start_s, end_s
+
+
+def _positions_apart_m(trio: Trio) -> float:
+    degrees = np.array([c.position for part in trio for c in part if c.position] or [(0.0, 0.0)])
+    east, north = np.ptp((degrees - degrees[0] + 180) % 360, axis=0) * 111_000
+    return float(np.hypot(east * np.cos(np.radians(degrees[0, 1])), north))
 
 
 def _check_distinct(segment: Segment) -> None:

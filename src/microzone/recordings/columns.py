@@ -13,8 +13,12 @@ from microzone.recordings.numbers import Numbers, leading_number
 _TIME_NAME = re.compile(
     r"(?i)(t|time\w*|secs?|seconds|millis\w*|tiempo|tempo|temps|zeit)(\W.*|_.*)?"
 )
-_RATE_KEYS = re.compile(r"(sampl(e|ing)(rate|freq|frequency)|fs|sps|rate)(hz|sps)?")
-_INTERVAL_KEYS = re.compile(r"(dt|delta|sampl(e|ing)(interval|period))s?")
+_RATE_KEYS = re.compile(
+    r"((adc|data|signal)?sampl(e|ing)(rate|freq|frequency)|fs|sps|rate)(hz|sps)?"
+)
+_INTERVAL_KEYS = re.compile(r"(dt|delta|sampl(e|ing)(interval|period))((?P<prefix>[mu]?)s(ec)?)?")
+_UNIT = re.compile(r"[\W_]([cmnuµμ]?)m[/_]s")
+_PREFIXES = {"": 1.0, "c": 1e-2, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
 _EPOCH_S = 3e8  # later than 1979: a larger time is a date, not seconds into the recording
 _MOST_COLUMNS = 64
 _STAMP_PARTS = re.compile(r"(?:(.{8,10})[ T,;\t])?(\d\d:\d\d:\d\d(?:[.,]\d+)?)(?:Z|[+-].*)?")
@@ -42,6 +46,7 @@ def read(numbers: Numbers, notes: list[str]) -> list[Channel]:
         rate_hz = timed_hz
         first_s = float(times_s[np.isfinite(times_s)][0])
         start_s = first_s if first_s > _EPOCH_S or numbers.stamps else None
+    scales = _scales({at: names[at] for at in data if component_of(names[at])})
     return [
         Channel(
             names[at],
@@ -50,10 +55,17 @@ def read(numbers: Numbers, notes: list[str]) -> list[Channel]:
             start_s,
             component_of(names[at]),
             number=number,
+            scale=scales.get(at, 1.0),
             is_column=True,
         )
         for number, at in enumerate(data, start=1)
     ]
+
+
+def _scales(names: dict[int, str]) -> dict[int, float]:
+    """Return the factors to metres, if the columns name units that differ."""
+    found = {at: _PREFIXES[unit[1]] for at, name in names.items() if (unit := _UNIT.search(name))}
+    return found if len(found) == len(names) and len(set(found.values())) > 1 else {}
 
 
 def _stated_rate_hz(numbers: Numbers) -> float | None:
@@ -61,9 +73,10 @@ def _stated_rate_hz(numbers: Numbers) -> float | None:
         value = leading_number(re.sub(r"^([1-9]\d?),(000)\b", r"\1\2", text)) or 0
         if value > 0 and _RATE_KEYS.fullmatch(key):
             return value * (1000 if re.search(r"(?i)\d\s*khz", text) else 1)
-        if value > 0 and _INTERVAL_KEYS.fullmatch(key):
-            prefix = re.search(r"\d\s*(m(?=s|illi)|[uµμ]|micro)", text)
-            return (1 if not prefix else 1e3 if prefix[1] == "m" else 1e6) / value
+        if value > 0 and (interval := _INTERVAL_KEYS.fullmatch(key)):
+            stated = re.search(r"\d\s*(m(?=s|illi)|[uµμ]|micro)", text)
+            prefix = stated[1] if stated else interval["prefix"]
+            return (1 if not prefix else 1e3 if prefix == "m" else 1e6) / value
     return None
 
 
@@ -83,6 +96,8 @@ def _times_s(numbers: Numbers, names: list[str], data: list[int]) -> Array | Non
             return column / 1e3
         if re.search(r"(?i)(\b|_)[uµ]s(ec)?\b|micros", names[at]):
             return column / 1e6
+        if _TIME_NAME.fullmatch(names[at]) and re.search(r"(?i)(\b|_)min(utes?)?\b", names[at]):
+            return column * 60
         # Whole steps may be row numbers or milliseconds, so they tell no rate.
         is_seconds = not names[at] or _TIME_NAME.fullmatch(names[at])
         if is_seconds and not re.search(r"(?i)min|hour|day|\bh\b", names[at]):

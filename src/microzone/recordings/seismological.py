@@ -23,6 +23,7 @@ from microzone.recordings.names import component_of, is_seed_code
 _MSEED_RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0].{16}[\0-\x17]", re.DOTALL)
 _WITHOUT_SIGNATURE = ("WIN", "SU", "SEGY")  # any bytes may look like these at first
 _SAC_HEADER_BYTES = 632
+_SAC_HEADER_LINES = 30
 _SAC_ACCELERATION = 8
 # Above this, SAC's SCALE is a sensitivity in counts for each m/s, as data centres write it.
 _SAC_SENSITIVITY = 1e4
@@ -93,6 +94,8 @@ def _traces(content: bytes, path: Path | None, notes: list[str], is_text: bool) 
             if format_name == "PICKLE" or (is_text and format_name in _WITHOUT_SIGNATURE):
                 continue
             if _is_format(format_name, name):
+                if format_name == "SACXY":
+                    return _text_sac(content)
                 try:
                     return list(_plugin(format_name, "readFormat")(name))
                 except Exception:
@@ -202,10 +205,21 @@ def _sac(content: bytes, order: str, notes: list[str]) -> list[Any]:
     if present < count:
         notes.append(f"cut off: it holds {present:,} of {count:,} samples, and those are used.")
         content = content[:316] + struct.pack(order + "i", present) + content[320:]
-    # ObsPy would round the interval to a microsecond, which turns 128 Hz into 128.008 Hz.
     traces = _plugin("SAC", "readFormat")(
         io.BytesIO(content), fsize=False, round_sampling_interval=False
     )
+    return _with_exact_rates(traces)
+
+
+def _text_sac(content: bytes) -> list[Any]:
+    lines = content.splitlines()
+    # ObsPy needs all lines of samples equally long, and the last one seldom is.
+    joined = b"\n".join([*lines[:_SAC_HEADER_LINES], b" ".join(lines[_SAC_HEADER_LINES:])])
+    return _with_exact_rates(_plugin("SACXY", "readFormat")(io.BytesIO(joined)))
+
+
+def _with_exact_rates(traces: Any) -> list[Any]:
+    """Undo ObsPy's rounding of SAC's interval, which turns 128 Hz into 128.008 Hz."""
     for trace in traces:
         trace.stats.sampling_rate = float(f"{1 / float(trace.stats.sac.delta):.6g}")
     return list(traces)

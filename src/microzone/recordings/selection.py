@@ -212,6 +212,10 @@ def _what_is_missing(groups: list[list[Channel]], channels: list[Channel]) -> st
     if None in present and (len(channels) >= 3 or "Z" not in present):
         which = "the horizontals" if "Z" in present else "which channel is the vertical"
         return f"cannot tell {which} {found}. Set {_HOW}."
+    if len(present) == 1 and len({channel.label for channel in channels}) == 3:
+        return (
+            f"all three channels name one direction {found}. If they do not share one, set {_HOW}."
+        )
     missing = "vertical" if "Z" not in present else "second horizontal"
     missing = "horizontal" if not present & {"N", "E"} else missing
     return (

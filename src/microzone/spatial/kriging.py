@@ -13,6 +13,7 @@ _MOST_IN_A_PATCH = 400
 _MOST_TILES = 20_000
 _LOCAL_SITES = 20
 _PRIOR_SITES = 4.0
+_NEAREST_SITES = 5
 _MOST_AT_ONCE = 4000
 _CHUNK = 2**15  # covariances at a time, to stay in the processor's cache
 _PROBES = np.stack(np.meshgrid(*[np.linspace(-1.1, 1.1, 6)] * 2), axis=-1).reshape(-1, 2)
@@ -86,6 +87,10 @@ class Kriging:
         misses = (whitened @ whitening) ** 2 / (whitening**2).sum(axis=0)
         roughness = (closeness @ misses + _PRIOR_SITES) / (closeness.sum() + _PRIOR_SITES)
         mean, variance = np.empty(len(points)), variogram.variance(points)
+        reach_m = None
+        if self._tile_m is None:
+            gaps_m = np.sort(variogram.distances_m(samples.points, samples.points, np.float32))
+            reach_m = gaps_m[:, min(_NEAREST_SITES, len(samples) - 1)].clip(1)
         step = max(64, _CHUNK // len(samples))
         for first in range(0, len(points), step):
             part = slice(first, first + step)
@@ -93,6 +98,10 @@ class Kriging:
             links = variogram.covariance(points[part], samples.points, distance_m) @ whitening.T
             mean[part] = self._mean + links @ whitened
             variance[part] -= np.einsum("ij,ij->i", links, links)
+            if reach_m is not None:  # one patch for the whole survey would hide a fault in it
+                near = np.exp(-np.minimum((distance_m / reach_m) ** 2, 50))
+                local = (near @ misses / roughness + _PRIOR_SITES) / (near.sum(1) + _PRIOR_SITES)
+                variance[part] *= np.maximum(local, 1)
         return mean, np.maximum(variance, 0) * roughness
 
 

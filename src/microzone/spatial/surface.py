@@ -56,11 +56,15 @@ class Surface:
         self.kriging: Kriging = Kriging(*fits[self.transform][1:])
 
     def placed(self, points: Array) -> Array:
-        """Return points as the kriging takes them. A drift is not followed far past the sites'."""
-        heights = (
-            np.clip(points[:, 2:], *self._height_range_m) - self._height_m[0]
-        ) / self._height_m[1]
-        return np.column_stack([points[:, :2], heights])
+        """Return points as the kriging takes them."""
+        return np.column_stack(
+            [points[:, :2], (points[:, 2:] - self._height_m[0]) / self._height_m[1]]
+        )
+
+    def is_beyond(self, points: Array) -> Array:
+        """Mark the points so far above or below the sites that the drift is not followed there."""
+        low_m, high_m = self._height_range_m
+        return ((points[:, 2:] < low_m) | (points[:, 2:] > high_m)).any(axis=1)
 
     def _transformed(self, transform: str) -> Samples:
         values, variance = self.samples.values - self._centre, self.samples.error_variance
@@ -71,6 +75,18 @@ class Surface:
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """Return the logarithm and its deviation; NaN where the method gives nothing."""
+        held = np.column_stack([points[:, :2], np.clip(points[:, 2:], *self._height_range_m)])
+        value, sigma = self._kriged(held)
+        if (beyond := self.is_beyond(points)).any():  # the drift may well go on there
+            followed, own_sigma = self._kriged(points[beyond])
+            sigma[beyond] = np.hypot(np.maximum(sigma[beyond], own_sigma), followed - value[beyond])
+        if self.recipe.method == "kriging":
+            return value, sigma
+        # Any estimate errs by the kriging's error, and by its distance from the kriging's.
+        simple = simple_estimate(self.recipe.method, self.samples, points[:, :2])
+        return simple, np.hypot(sigma, simple - value)
+
+    def _kriged(self, points: Array) -> tuple[Array, Array]:
         value, variance = self.kriging.predict(self.placed(points))
         sigma = np.sqrt(variance)
         if self.transform == "period":
@@ -79,12 +95,7 @@ class Surface:
             low = value < 2 * floor
             value[low] = floor * (1 + np.exp(np.maximum(value[low] / floor - 2, -30)))
             value, sigma = -np.log(value), np.arcsinh(sigma / value)
-        value += self._centre
-        if self.recipe.method == "kriging":
-            return value, sigma
-        # Any estimate errs by the kriging's error, and by its distance from the kriging's.
-        simple = simple_estimate(self.recipe.method, self.samples, points[:, :2])
-        return simple, np.hypot(sigma, simple - value)
+        return value + self._centre, sigma
 
 
 def simple_estimate(method: str, samples: Samples, points_m: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.depth.power_law import Z90
 from microzone.spatial.surface import Surface, simple_estimate, triangles
+from microzone.spatial.voronoi import first_visits
 
 FOLDS = 5
 FEWEST_SITES = 6
@@ -24,6 +25,12 @@ class Validation:
     coverage_90: float
     rmse_ln_with_edges: float
     others_rmse_ln: dict[str, float]
+
+
+def folds_of(points_m: Array) -> Array:
+    """Deal sites into folds in turn; or places, if enough were revisited to flatter the map."""
+    places, place = np.unique(first_visits(points_m), return_inverse=True)
+    return (place if len(places) < 0.95 * len(place) else np.arange(len(place))) % FOLDS
 
 
 def cross_validate(surface: Surface, folds: Array) -> Validation:

@@ -9,6 +9,7 @@ import shapely
 from microzone.aliases import Array
 
 _SAME_POSITION_M = 0.01
+_SAME_PLACE_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,23 @@ def distinct(points_m: Array) -> tuple[Array, Array]:
     return points_m[first], owner.ravel()
 
 
+def first_visits(points_m: Array) -> Array:
+    """Index, for each point, the first one at its place. Revisits are a few paces off."""
+    extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
+    near_m = np.clip(extent_m / (20 * len(points_m) ** 0.5), _SAME_POSITION_M, _SAME_PLACE_M)
+    points = shapely.points(points_m)
+    own, other = shapely.STRtree(points).query(points, "dwithin", near_m)
+    first = np.arange(len(points))
+    for later, earlier in sorted(zip(own[other < own], other[other < own], strict=True)):
+        if first[later] == later and first[earlier] == earlier:
+            first[later] = earlier
+    return first
+
+
 def typical_spacing_m(points_m: Array, quantile: float = 0.5) -> float:
-    """Return the usual distance from a position to the nearest other; 0 for a single one."""
-    points = shapely.points(distinct(points_m)[0])
+    """Return the usual distance from a place to the nearest other; 0 for a single one."""
+    positions_m = distinct(points_m)[0]
+    points = shapely.points(positions_m[np.unique(first_visits(positions_m))])
     if len(points) < 2:
         return 0.0
     tree = shapely.STRtree(points)
@@ -44,17 +59,30 @@ def typical_spacing_m(points_m: Array, quantile: float = 0.5) -> float:
     return float(np.quantile(gaps_m, quantile))
 
 
+def _extent_m(points_m: Array) -> float:
+    """Return the survey's size. Distant clusters count for no more than their sites in a row."""
+    in_a_row_m = len(points_m) * typical_spacing_m(points_m, 0.9)
+    return min(float(np.hypot(*np.ptp(points_m, axis=0))), in_a_row_m)
+
+
 def reach_m(points_m: Array) -> float:
     """Return how far from a site a map may still be drawn: three of the wider spacings."""
-    extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
+    extent_m = _extent_m(points_m)
     return max(3 * typical_spacing_m(points_m, 0.9), 0.08 * extent_m) if extent_m > 1 else 500.0
 
 
 def outline(points_m: Array) -> Any:
-    """Return the stations' convex hull, widened so that the outer ones have a cell too."""
-    extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
+    """Return the hull of each cluster of stations, widened so that the outer ones have a cell."""
+    extent_m = _extent_m(points_m)
     margin_m = max(typical_spacing_m(points_m) / 2, 0.04 * extent_m) if extent_m > 1 else 100.0
-    return shapely.multipoints(points_m).convex_hull.buffer(margin_m, quad_segs=6)
+    points, size_m = shapely.points(points_m), reach_m(points_m)
+    # On a lattice, so that thousands of stations make a few dozen discs.
+    discs = shapely.buffer(
+        shapely.points(np.unique(points_m // size_m, axis=0) * size_m), 3 * size_m
+    )
+    parts = shapely.get_parts(shapely.union_all(discs))
+    hulls = [shapely.multipoints(points[shapely.contains(p, points)]).convex_hull for p in parts]
+    return shapely.union_all(shapely.buffer(hulls, margin_m, quad_segs=6))
 
 
 def voronoi_cells(points_m: Array, boundary: Any) -> Cells:

@@ -38,6 +38,7 @@ def run(job: Json) -> Outcome:
     elif from_arrays:
         holes += from_arrays
     if settings["boreholes"] or holes:
+        _match_zones(holes, {site["zone"] for site in sites if site["zone"]}, outcome)
         _pair(holes, sites, settings, outcome)
         try:
             laws, told = _fitted(holes, {site["zone"] for site in sites}, settings, outcome)
@@ -97,6 +98,20 @@ def _given(relation: Json, published: Json | None) -> tuple[PowerLaw, Json]:
         told |= {"a": relation["vs_m_s"] / 4, "b": 1.0}
     told |= {"method": "quarter_wavelength", "vs_m_s": relation["vs_m_s"], **gradient}
     return QuarterWavelength(relation["vs_m_s"] / 4, 1.0, sigma_ln, **gradient), told
+
+
+def _match_zones(holes: list[Json], site_zones: set[str], outcome: Outcome) -> None:
+    """Spell the boreholes' zones as the stations do, whatever their letter case."""
+    spelling = {zone.casefold(): zone for zone in sorted(site_zones)}
+    zoned = [hole for hole in holes if hole["zone"] and not hole["unused"]]
+    for hole in zoned:
+        if hole["zone"] not in site_zones:
+            hole["zone"] = spelling.get(hole["zone"].casefold(), hole["zone"])
+    if site_zones and (unknown := sorted({hole["zone"] for hole in zoned} - site_zones)):
+        outcome.notes.append(
+            f"No station is in the boreholes' zone {listing(unknown)}, so they count only for the "
+            "regional relation. Check its spelling."
+        )
 
 
 def _pair(holes: list[Json], sites: list[Json], settings: Json, outcome: Outcome) -> None:
@@ -163,13 +178,18 @@ def _fitted(
         outcome.notes.append(
             f"Too few boreholes for a relation of their own in: {listing(fallen)}."
         )
-    if outliers := [f"{hole['name']} (row {hole['row']})" for hole in used if hole["outlier"]]:
+    if outliers := [_named(hole) for hole in used if hole["outlier"]]:
         outcome.notes.append(f"Boreholes far off the depth relation: {listing(outliers)}.")
     return laws, told | {
         "n_arrays": sum(hole["kind"] == "array" for hole in used),
         "outliers": outliers,
         "zones": zones,
     }
+
+
+def _named(hole: Json) -> str:
+    row = f"row {hole['row']}"
+    return row if hole["name"] == row else f"{hole['name']} ({row})"
 
 
 def _calibrated(holes: list[Json], settings: Json, zone: str) -> Calibration:

@@ -62,6 +62,13 @@ def _draw(job: Json, sites: list[Json], notes: list[str]) -> list[Json]:
         notes.append(f"{job['dem']} lacks {lacking.mean():.1%} of the area, which is left blank.")
         resonant &= np.isfinite(drift_m)
     surface = Surface(samples_of(peaked, "f0_hz", heights_m), recipe_of(job))
+    if drift_m is not None and resonant.any():
+        beyond = surface.is_beyond(_points(grid, resonant, 0, drift_m)).mean()
+        if beyond > 0.005:
+            notes.append(
+                f"{beyond:.0%} of the map lies far above or below every site, where f0 is a guess "
+                "and its uncertainty large. Measure there."
+            )
     f0_hz, sigma_ln = _interpolated(surface, grid, resonant, drift_m)
     if np.isnan(f0_hz).all():
         raise InputError(

@@ -7,10 +7,10 @@ from microzone.campaign.folder import write_json
 from microzone.depth.power_law import Z90
 from microzone.errors import InputError
 from microzone.spatial.surface import Surface
-from microzone.spatial.validation import FEWEST_SITES, FOLDS, Validation, cross_validate
+from microzone.spatial.validation import FEWEST_SITES, FOLDS, Validation, cross_validate, folds_of
 from microzone.steps.catalogue import MAPS, VALIDATION, Outcome
 from microzone.steps.map_samples import FEWEST_FOR_DRIFT, drift_sites, recipe_of, samples_of
-from microzone.steps.site_data import column_of, load_sites, mapped
+from microzone.steps.site_data import column_of, load_sites, mapped, points_of
 
 
 def run(job: Json) -> Outcome:
@@ -61,7 +61,11 @@ def run(job: Json) -> Outcome:
 
 def _validated(job: Json, sites: list[Json], heights_m: Array | None) -> tuple[Json, Validation]:
     surface = Surface(samples_of(sites, "f0_hz", heights_m), recipe_of(job))
-    result = cross_validate(surface, column_of(sites, "row").argsort().argsort() % FOLDS)
+    by_row = column_of(sites, "row").argsort()
+    folds = folds_of(points_of(sites)[by_row])[by_row.argsort()]
+    if len(set(folds)) < FOLDS:
+        raise InputError(f"cross-validation needs sites at {FOLDS} places or more.")
+    result = cross_validate(surface, folds)
     if not result.is_scored.any():
         raise InputError("no site lies among the others, so none can be left out.")
     variogram = surface.kriging.variogram
