@@ -106,6 +106,49 @@ def test_flat_curves_and_ramps_have_no_peak(analyse, gain, name, words):
     assert words in site["reason"] and site["robustness"] == "waived"
 
 
+def layer(f0_hz):
+    phase = np.pi / 2 * BINS_HZ / f0_hz / (1 + 0.02j)
+    return 1 / np.abs(np.cos(phase) + 0.25j * np.sin(phase))
+
+
+@pytest.mark.parametrize("f0_hz", [0.12, 0.17, 0.22])
+def test_an_overtone_of_a_deep_basin_is_never_class_a(analyse, f0_hz):
+    site = analyse(shaped(layer(f0_hz))).site
+    assert site["class"] == "B" and site["may_be_overtone"] and "curves.fmin_hz" in site["reason"]
+    site = analyse(shaped(layer(f0_hz)), {"curves": {"fmin_hz": 0.05, "window_s": 150}}).site
+    assert site["f0_hz"] == pytest.approx(f0_hz, rel=0.12) and not site["may_be_overtone"]
+
+
+def test_a_peak_that_most_windows_lack_is_not_f0(analyse):
+    samples = shaped(resonance(BINS_HZ, 3))
+    samples[1:] += (
+        tone(0.45, 2e4)[1:] * np.isin(TIME_S // 10 % 30, [3, 15]) * np.sin(TIME_S * np.pi / 10) ** 2
+    )
+    result = analyse(samples)
+    assert result.site["f0_hz"] == pytest.approx(3, rel=0.05)
+    assert [p["doubt"] for p in result.peaks if abs(p["frequency_hz"] - 0.45) < 0.1] == [
+        "raised by a few windows alone"
+    ]
+
+
+def test_a_clipped_record_and_a_wrong_gain_are_not_class_a(analyse):
+    samples = shaped(resonance(BINS_HZ, 2))
+    site = analyse(np.clip(samples, -900, 900)).site
+    assert site["class"] == "B" and "most windows are clipped" in site["reason"]
+    site = analyse(samples * [[10], [1], [1]]).site
+    assert site["class"] == "B" and "the vertical has a higher gain" in site["reason"]
+
+
+def test_overlapping_windows_add_no_cycles(analyse):
+    samples = shaped(resonance(BINS_HZ, 2))
+    plain, dense = (
+        analyse(samples, {"curves": {"overlap": share}, "rejection": {"methods": []}}).site
+        for share in (0, 0.8)
+    )
+    assert dense["n_windows"] > 4 * plain["n_windows"]
+    assert dense["sesame_reliable_2_value"] == pytest.approx(1200 * 2, rel=0.03)
+
+
 def test_polarisation_is_measured_from_north_whatever_the_sensors_azimuth(analyse):
     samples = shaped(resonance(BINS_HZ, 2), resonance(BINS_HZ, 2) ** 0.5)
     site = analyse(samples, azimuth_deg=40).site

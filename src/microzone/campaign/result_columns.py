@@ -115,6 +115,7 @@ SITES = [
     Column("peak_width_octaves", float, "the width of the peak at f0, at half power"),
     Column("broad_peak", bool, "it is over an octave wide"),
     Column("plateau_peak", bool, "it stays within 10 % of its top for over half an octave"),
+    Column("may_be_overtone", bool, "the true f0 may lie lower, on a ramp or below the curve"),
     Column("velocity_inversion", bool, "H/V stays below 0.8 for two octaves or more"),
     Column("ramp_below_hz", float, "up to where wind or tilt lifts the curve"),
     Column("machine_lines_hz", str, "the frequencies of machines, joined by `;`"),

@@ -46,17 +46,18 @@ class Evidence:
     ln_spectra: Array | None  # vertical, north and east
     n_windows: int | None
     window_s: float | None
+    n_independent: int | None  # fewer than the windows, if those overlap
 
     @functools.cached_property
     def error_ln(self) -> Array:
         """The standard error of the curve."""
-        return credibility.standard_error_ln(self.curve, self.n_windows, self.window_s)
+        return credibility.standard_error_ln(self.curve, self.n_independent, self.window_s)
 
     def candidates(self, settings: Settings) -> list[Candidate]:
         """Find the curve's peaks."""
         vertical = None if self.ln_spectra is None else self.ln_spectra[0]
         return credibility.candidates(
-            self.curve, self.error_ln, vertical, self.window_s, settings.peaks
+            self.curve, self.error_ln, vertical, self.ln_hv, self.window_s, settings.peaks
         )
 
     def located(self, found: list[Candidate]) -> list[Candidate]:
@@ -133,7 +134,7 @@ def assess(
             "shift a peak; `curves.method: fourier` does not."
         )
     measures = replace(
-        _measures(evidence, f0, windows.duration_s, settings),
+        _measures(evidence, f0, found, windows.duration_s, settings),
         stationary_share=shape.stationary_share(
             frequency_hz, windows.ln_hv, evidence.curve.hv, f0_hz
         ),
@@ -141,6 +142,7 @@ def assess(
         drift_share=drift_share,
         machine_distortion=float(distortion.max()) if windows.sought_lines else None,
         machine_lines=int((at_lines > _DISTURBING).sum()),
+        is_clipped=bool(windows.clipped[kept].mean() > 0.5),
     )
     band = chosen.band if chosen else peaks.band_of(frequency_hz, None, None)
     return Assessment(
@@ -163,7 +165,12 @@ def assess_imported(
     """Find the peaks of a curve made elsewhere, and class it as far as its file allows."""
     curve = MeanCurve(imported.frequency_hz, imported.hv, imported.hv_sigma_ln)
     evidence = Evidence(
-        curve, imported.ln_hv, imported.ln_spectra, imported.n_windows, imported.window_s
+        curve,
+        imported.ln_hv,
+        imported.ln_spectra,
+        imported.n_windows,
+        imported.window_s,
+        imported.n_windows,
     )
     notes: list[str] = []
     found = evidence.candidates(settings)
@@ -177,7 +184,7 @@ def assess_imported(
         _all_peaks(found, chosen, f0, evidence, settings),
         f0,
         automatic.frequency_hz if automatic else None,
-        classify(_measures(evidence, f0, duration_s, settings), settings.classes),
+        classify(_measures(evidence, f0, found, duration_s, settings), settings.classes),
         notes=notes,
     )
 
@@ -254,7 +261,10 @@ def _evidence(windows: WindowCurves, kept: Array) -> Evidence:
         [shares @ s for s in (windows.ln_vertical, windows.ln_north, windows.ln_east)]
     )
     curve = _mean(windows, windows.ln_hv, kept)
-    return Evidence(curve, windows.ln_hv[kept], spectra, int(kept.sum()), windows.window_s)
+    unshared = 1 + np.minimum(np.diff(windows.offset_s[kept]) / windows.window_s, 1).sum()
+    return Evidence(
+        curve, windows.ln_hv[kept], spectra, int(kept.sum()), windows.window_s, round(unshared)
+    )
 
 
 def _chosen(
@@ -305,7 +315,7 @@ def _judge(
         shape.width_octaves(curve, candidate.index, 0.9 * amplitude),
         windows_hz,
         sigma_ln,
-        sesame.reliability(curve, peak_hz, evidence.window_s, evidence.n_windows),
+        sesame.reliability(curve, peak_hz, evidence.window_s, evidence.n_independent),
         sesame.clarity(
             curve, peak_hz, amplitude, sigma_hz, candidate.band, settings.peaks.criteria
         ),
@@ -314,7 +324,11 @@ def _judge(
 
 
 def _measures(
-    evidence: Evidence, f0: Peak | None, duration_s: float | None, settings: Settings
+    evidence: Evidence,
+    f0: Peak | None,
+    found: list[Candidate],
+    duration_s: float | None,
+    settings: Settings,
 ) -> Measures:
     """Measure what a mean curve alone can show."""
     curve, spectra = evidence.curve, evidence.ln_spectra
@@ -343,8 +357,12 @@ def _measures(
         reliability=f0.reliability if f0 else (),
         duration_s=duration_s,
         drift_share=drift_share,
-        # A first overtone lies near 3·f0, and is weak.
-        may_be_overtone=bool(
-            f0 and f0.amplitude < 3 and 1 < f0.frequency_hz / (ramp_hz or np.inf) < 3.3
+        may_be_overtone=f0 is not None
+        and (
+            (f0.amplitude < 3 and 1 < f0.frequency_hz / (ramp_hz or np.inf) < 3.3)
+            or credibility.may_be_overtone(
+                curve, f0.frequency_hz, f0.amplitude, [c.frequency_hz for c in found]
+            )
         ),
+        typical=float(np.median(curve.hv)),
     )

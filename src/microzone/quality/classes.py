@@ -1,6 +1,6 @@
 """Classes A, B and C, after Albarello et al. (2011), each with a sentence of reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from microzone.campaign.settings import ClassSettings
 from microzone.quality.sesame import Criterion
@@ -8,6 +8,7 @@ from microzone.quality.sesame import Criterion
 FOR_A = ("stationarity", "isotropy", "artefacts", "plausibility", "robustness", "duration")
 FOR_C = ("drift", "disturbance")
 _FLAT_BELOW = 2.0
+_LEAST_LEVEL = 0.5  # of a flat curve, which lies near 1 if the components have one gain
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Measures:
     reliability: tuple[Criterion, ...]
     duration_s: float | None
     drift_share: float
-    may_be_overtone: bool  # of a peak that a ramp hides
+    may_be_overtone: bool  # of a peak that a ramp or the curve's end hides
+    typical: float  # the median of the curve
+    is_clipped: bool = False  # in most of the kept windows
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Classification:
     name: str
     criteria: dict[str, Criterion]
     shortfall: str | None
+    may_be_overtone: bool = False
 
 
 def classify(measures: Measures, settings: ClassSettings) -> Classification:
@@ -48,6 +52,8 @@ def classify(measures: Measures, settings: ClassSettings) -> Classification:
         "drift": _at_most(measures.drift_share, settings.max_drift_share),
         "disturbance": _at_most(measures.machine_lines, settings.max_machine_lines),
     }
+    if measures.is_clipped:
+        criteria["artefacts"] = replace(criteria["artefacts"], passed=False)
     failed = [name for name, criterion in criteria.items() if criterion.passed is False]
     unknown = [name for name in FOR_A if criteria[name].passed is None]
     if not unknown and not set(failed) & set(FOR_A):
@@ -55,7 +61,8 @@ def classify(measures: Measures, settings: ClassSettings) -> Classification:
     said = [_failure(name, criteria[name].value or 0.0, measures) for name in failed]
     if unknown:
         said.append(f"{_joined(unknown)} could not be assessed")
-    return Classification("C" if set(failed) & set(FOR_C) else "B", criteria, _joined(said))
+    name = "C" if set(failed) & set(FOR_C) else "B"
+    return Classification(name, criteria, _joined(said), measures.may_be_overtone)
 
 
 def _at_least(value: float | None, threshold: float) -> Criterion:
@@ -67,6 +74,8 @@ def _at_most(value: float | None, threshold: float) -> Criterion:
 
 
 def _plausibility(measures: Measures, settings: ClassSettings) -> Criterion:
+    if not measures.has_peak and measures.typical < _LEAST_LEVEL:
+        return _at_least(measures.typical, _LEAST_LEVEL)
     if not measures.has_peak:  # then it must be truly flat, and not hide a peak under a ramp
         return _at_most(measures.highest[0], _FLAT_BELOW)
     if measures.may_be_overtone or measures.drift_share > settings.max_drift_share:
@@ -83,9 +92,15 @@ def _robustness(measures: Measures) -> Criterion:
 
 
 def _failure(name: str, value: float, measures: Measures) -> str:
+    if name == "artefacts" and measures.is_clipped:
+        return "most windows are clipped"
+    if name == "plausibility" and not measures.has_peak and measures.typical < _LEAST_LEVEL:
+        return f"H/V lies near {measures.typical:.2g}, as when the vertical has a higher gain"
     if name == "plausibility" and not measures.has_peak:
         return f"H/V reaches {value:.1f} near {measures.highest[1]:.2g} Hz, which may hide a peak"
-    if name == "plausibility" and (measures.may_be_overtone or measures.drift_share > 0.5):
+    if name == "plausibility" and measures.may_be_overtone:
+        return "it may be the overtone of a peak on a ramp or below `curves.fmin_hz`"
+    if name == "plausibility" and measures.drift_share > 0.5:
         return "a ramp may hide a lower peak"
     return {
         "stationarity": f"only {value:.0%} of the record has this shape",

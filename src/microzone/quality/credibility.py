@@ -18,6 +18,8 @@ _EYE_DIP = 1.35
 _FEWEST_CYCLES = 5
 _TOP_ERRORS = 4.0
 _OFF_CENTRE = 0.025
+_FEW_WINDOWS = 1.4  # the mean of the windows over their median
+_OVERTONE = (2.3, 3.5)  # over f0: 3 in a uniform layer, and less where it stiffens with depth
 _EDGE = 1.6  # this near to the lowest frequency, microseisms and tilt make weak humps
 
 
@@ -49,6 +51,7 @@ def candidates(
     curve: MeanCurve,
     error_ln: Array,
     ln_vertical: Array | None,
+    ln_windows: Array | None,
     window_s: float | None,
     settings: PeakSettings,
 ) -> list[Candidate]:
@@ -86,8 +89,12 @@ def candidates(
         doubts = {
             f"lower than {least:g}": amplitude < least,
             "too slow for the window": bool(window_s and peak_hz * window_s < _FEWEST_CYCLES),
+            "raised by a few windows alone": ln_windows is not None
+            and np.median(ln_windows[:, top]) < np.log(min(least, amplitude / _FEW_WINDOWS)),
             "too weak for the edge of the band": (
-                peak_hz < _EDGE * frequency_hz[0] and amplitude < 2 * least
+                peak_hz < _EDGE * frequency_hz[0]
+                and amplitude < 2 * least
+                and not _has_overtone(frequency_hz, ln_hv, top, tops)
             ),
             "part of a wind or tilt ramp": (
                 not has_eye and _is_on_ramp(frequency_hz, ln_hv, top, feet[0])
@@ -110,6 +117,26 @@ def _feet(frequency_hz: Array, ln_hv: Array, top: int) -> Array:
     first = np.flatnonzero(beyond[:top]).max(initial=-1) + 1
     stop = top + np.flatnonzero(beyond[top:]).min(initial=len(ln_hv) - top)
     return np.array([first + ln_hv[first:top].argmin(), top + 1 + ln_hv[top + 1 : stop].argmin()])
+
+
+def _has_overtone(frequency_hz: Array, ln_hv: Array, top: int, tops: Array) -> bool:
+    """Whether a weaker peak, beyond a deep valley, lies where this one's first overtone would."""
+    ratios = frequency_hz[tops] / frequency_hz[top]
+    return any(
+        ln_hv[top:other].min() + np.log(2) < ln_hv[other] < ln_hv[top] + np.log(1.15)
+        for other in tops[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
+    )
+
+
+def may_be_overtone(curve: MeanCurve, f0_hz: float, a0: float, others_hz: list[float]) -> bool:
+    """Whether the fundamental could lie below a peak: on a ramp, or under the curve's low end."""
+    ratios = f0_hz / curve.frequency_hz
+    if curve.hv[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])].max(initial=0) > max(
+        2, 0.75 * a0
+    ):
+        return True
+    # The second overtone lies at 5/3 of the first.
+    return bool(ratios[0] < _OVERTONE[1]) and any(1.5 < hz / f0_hz < 1.85 for hz in others_hz)
 
 
 def _vertical_dip(frequency_hz: Array, ln_vertical: Array | None, top: int) -> float:
@@ -180,8 +207,11 @@ def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidat
     )
     heights = np.maximum(0, ln_hv[first:stop] - ln_hv[top] + depth)
     if np.count_nonzero(heights) > 2:
-        centre_hz = np.exp(np.average(np.log(frequency_hz[first:stop]), weights=heights))
-        if abs(np.log(centre_hz / peak_hz)) > _OFF_CENTRE:
+        # A layer's resonance is symmetric in hertz, but smoothing is so in their logarithm.
+        own_hz = frequency_hz[first:stop]
+        centre_hz = np.average(own_hz, weights=heights * np.gradient(frequency_hz)[first:stop])
+        ln_centres = np.array([np.log(centre_hz), np.average(np.log(own_hz), weights=heights)])
+        if np.abs(ln_centres - np.log(peak_hz)).min() > _OFF_CENTRE:
             peak_hz = centre_hz
     return replace(candidate, index=top, frequency_hz=float(peak_hz), amplitude=float(amplitude))
 

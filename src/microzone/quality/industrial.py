@@ -13,6 +13,7 @@ _SIGMA_LN_AMPLITUDE = 0.641  # of one bin of Gaussian noise: π/√24
 _LEAST_SHARPNESS = 1.6  # of a line over the spectrum around it, unsmoothed
 _VISIBLE = 1.15  # a line that raises no smoothed spectrum this much is let be
 _DISTORTING = 1.06
+_WIDE_SKIRTS = 15  # a line of this sharpness stands above the noise further out
 _MOST_LINES = 24
 _PIECE_SAMPLES = 2**20
 _FILTER_WIDTH = 0.2  # to either side, as a share of the frequency
@@ -175,7 +176,7 @@ def _press(samples: Array, rate_hz: float, lines: list[Line]) -> Array:
     spectrum = fft.rfft(samples - mean, length)
     for line in lines:
         centre = line.frequency_hz * length / rate_hz
-        reach = max(0.035 * centre, 12)
+        reach = max((0.06 if line.sharpness > _WIDE_SKIRTS else 0.035) * centre, 12)
         zone = spectrum[max(1, round(centre - reach)) : round(centre + reach) + 1]
         if len(zone) >= 12:
             power = np.abs(zone) ** 2

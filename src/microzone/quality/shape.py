@@ -8,7 +8,7 @@ from microzone.hvsr.rejection import coarse
 
 BROAD_OCTAVES = 1.0  # at half power
 PLATEAU_OCTAVES = 0.5  # within 10 % of the top
-NARROW_OCTAVES = 0.1  # at half power: a damping of 3.5 % or less
+NARROW_OCTAVES = 0.2  # at half power; a pure tone has 0.12 under the default smoothing
 INVERSION_OCTAVES = 2.0
 # Equal noise on all components gives 0.93 with the geometric mean, so "below 1" needs a margin.
 _INVERSION_LEVEL = 0.8

@@ -96,6 +96,9 @@ def _concerns(site: Json) -> list[tuple[float, str]]:
         and p["frequency_hz"] < (site.get("f0_hz") or 0)
     ]
     is_b = site.get("class") == "B" and site["source"] == "recording"
+    is_overtone = is_automatic and site.get("may_be_overtone")
+    is_spoilt = site["status"] == "no_peak" or site.get("artefacts") == "fail"
+    is_rival = any(p["amplitude"] > 0.5 * (site.get("a0") or 0) for p in lower)
     width = site.get("peak_width_octaves") or np.inf
     concerns = [
         (6, site["stray"], "lies far from all other stations"),
@@ -106,14 +109,14 @@ def _concerns(site: Json) -> list[tuple[float, str]]:
             f"class C: {site['reason']}".rstrip("."),
         ),
         (
-            2 if site["status"] == "no_peak" or site.get("artefacts") == "fail" else 1,
-            is_b,
+            4 if is_overtone else 2 if is_spoilt else 1,
+            is_b or (is_overtone and site["class"] == "B"),
             f"class B: {site['reason']}".rstrip("."),
         ),
         (2, is_automatic and site.get("class_type") == 2, "its peak is not clear"),
         (
             2,
-            is_automatic and site["source"] == "curve" and width < NARROW_OCTAVES,
+            is_automatic and width < NARROW_OCTAVES,
             "its peak is as narrow as a machine's",
         ),
         (
@@ -121,7 +124,7 @@ def _concerns(site: Json) -> list[tuple[float, str]]:
             is_automatic and site.get("tallest_peak_hz") != site.get("f0_hz"),
             "a higher peak is taller than f0",
         ),
-        (1, is_automatic and lower, "a lower bump could be f0"),
+        (2 if is_rival else 1, is_automatic and lower, "a lower bump could be f0"),
         (1, site.get("plateau_peak"), "its peak is a plateau"),
         (1, site.get("likely_2d_3d"), "the ground may be 2D or 3D"),
         (1, site["warnings"], "it has warnings"),

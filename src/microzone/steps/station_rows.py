@@ -59,6 +59,7 @@ def site_row(result: Assessment, curves: Curves, *, is_pick: bool) -> Json:
             "a0": f0.amplitude,
             "f0_windows_hz": f0.windows_hz,
             "f0_sigma_ln": f0.sigma_ln,
+            "may_be_overtone": result.classification.may_be_overtone,
             "peak_width_octaves": f0.width_octaves,
             "broad_peak": f0.width_octaves > shape.BROAD_OCTAVES,
             "plateau_peak": f0.top_octaves > shape.PLATEAU_OCTAVES,
@@ -68,7 +69,12 @@ def site_row(result: Assessment, curves: Curves, *, is_pick: bool) -> Json:
         raised_hz = evidence.curve.frequency_hz[evidence.curve.hv >= 2]
         row["unseen_hz"] = [float(raised_hz[0]), float(raised_hz[-1])]
     if isinstance(curves, WindowCurves):
-        lines = ";".join(f"{line['frequency_hz']:.4g}" for line in curves.lines)
+        sure = [
+            line
+            for line in curves.lines
+            if line["components"] == 3 or row["artefacts"] == "fail" or not _is_hidden(line, result)
+        ]
+        lines = ";".join(f"{line['frequency_hz']:.4g}" for line in sure)
         row |= {
             "sampling_rate_hz": curves.sampling_rate_hz,
             "horizontal": curves.horizontal,
@@ -102,6 +108,10 @@ def _reason(result: Assessment, is_clear: bool, is_pick: bool) -> str:
         finding = f"No credible peak (that at {peak.frequency_hz:.3g} Hz is {peak.doubt})"
     else:
         finding = "No peak"
+    if result.f0 and not is_clear:
+        clarity = result.f0.clarity
+        failed = sum(criterion.passed is False for criterion in clarity)
+        finding += f" ({failed} of its {len(clarity)} tests of clarity fail)" * bool(failed)
     shortfall = result.classification.shortfall
     return f"{finding}; {shortfall or 'every criterion of class A is met'}."
 
