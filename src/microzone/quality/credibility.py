@@ -72,11 +72,15 @@ def candidates(
         margin = ln_hv[top] - ln_hv - _STANDARD_ERRORS * np.hypot(error_ln[top], error_ln)
         is_sure = np.array([margin[feet[0] : top].max(), margin[top + 1 : feet[1] + 1].max()]) > 0
         # Wind lifts the horizontals and so may fill in a peak's low side, but it cannot dig the
-        # trough in the vertical that the ground's resonance does.
+        # trough in the vertical that the ground's resonance does. Above the band of its humps, a
+        # bulge on the slope of a tilting sensor needs no such proof.
+        is_on_slope = (
+            peak_hz > _WIND_BELOW_HZ and ln_hv[:top].min() > np.log(2) and ln_hv[0] > ln_hv[top]
+        )
         has_eye = (
             falls[1] >= np.log(2)
             and is_sure[1]
-            and _vertical_dip(frequency_hz, ln_vertical, top) >= _EYE_DIP
+            and (is_on_slope or _vertical_dip(frequency_hz, ln_vertical, top) >= _EYE_DIP)
             and _bulge(frequency_hz, ln_hv, top) >= _EYE_DIP
         )
         # A second bump on one plateau shares the first one's eye.
@@ -219,8 +223,8 @@ def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidat
 def _without_ramp(frequency_hz: Array, ln_hv: Array, candidate: Candidate) -> Array:
     """Take away the power of a ramp that runs on under a peak, and would pull it lower."""
     octaves = np.log2(frequency_hz / candidate.frequency_hz)
-    below = (octaves > -2.5) & (octaves < -0.9)
-    if candidate.prominence >= 2 or np.ptp(octaves[below] if below.any() else [0]) < 0.5:
+    below = (octaves > -2.5) & (octaves < -0.7)
+    if candidate.prominence >= 4 or np.ptp(octaves[below] if below.any() else [0]) < 0.25:
         return ln_hv
     slope, level = np.polyfit(octaves[below], ln_hv[below], 1)
     if slope > -np.log(1.3):
