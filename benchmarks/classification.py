@@ -97,7 +97,10 @@ def _near(found_hz: float | None, true_hz: float | None) -> bool:
 
 def judge(planted: Planted, settings: Any = None) -> dict[str, Any]:
     """Analyse one station and compare it with what was planted."""
-    result = microzone.analyse_station(planted.path, settings)
+    try:
+        result = microzone.analyse_station(planted.path, settings)
+    except microzone.InputError:  # a station that is refused is a miss
+        return {"found_hz": None, "class": None, "tone_flagged": False, "falsely_flagged": False}
     flagged_hz = [peak["frequency_hz"] for peak in result.peaks if peak["industrial"]]
     false_hz = [hz for hz in flagged_hz if not _near(hz, planted.tone_hz)]
     return {
