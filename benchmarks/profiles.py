@@ -41,7 +41,7 @@ def draw_site(rng: np.random.Generator, is_buried: bool) -> Profile:
     return Profile(np.append(np.diff(edges_m), 0), vp_m_s, vs_m_s, density_kg_m3, 0.03, 0.02)
 
 
-def survey(seed: int, index: int) -> tuple[Profile, Curve, list[Measured], HvData]:
+def survey(seed: int, index: int, modes: int) -> tuple[Profile, Curve, list[Measured], HvData]:
     """Simulate two layouts and an H/V curve, and measure them."""
     rng = np.random.default_rng([seed, index])
     truth = draw_site(rng, index % 6 == 5)
@@ -55,7 +55,7 @@ def survey(seed: int, index: int) -> tuple[Profile, Curve, list[Measured], HvDat
     outer_m = max(35, depth_m * rng.uniform(0.8, 1.4))
     for start_s, radii_m in ((0, (4, 13)), (2000, (outer_m / 2.5, outer_m))):
         positions_m = nested_triangles(radii_m) + rng.normal(0, 0.03 * radii_m[0], (7, 2))
-        samples = array_noise(truth, positions_m, rng, 1200, 100, **field)
+        samples = array_noise(truth, positions_m, rng, 1200, 100, mode_count=modes, **field)
         sensors += [
             Sensor(str(at), tuple(positions_m[at]), 100, [Run(start_s, samples[at])])
             for at in range(7)
@@ -72,9 +72,9 @@ def survey(seed: int, index: int) -> tuple[Profile, Curve, list[Measured], HvDat
     return truth, *measure(sensors, []), HvData(frequency_hz, np.exp(ln_hv), f0_hz)
 
 
-def try_site(seed: int, index: int, options: Options, with_hv: bool) -> Json:
+def try_site(seed: int, index: int, options: Options, with_hv: bool, modes: int) -> Json:
     """Invert one site."""
-    truth, curve, layouts, hv = survey(seed, index)
+    truth, curve, layouts, hv = survey(seed, index, modes)
     depth_m, started_s = truth.top_m[-1], time.process_time()
     found = invert(curve, layouts, hv if with_hv else None, options)
     depths_m = np.linspace(0.1, 0.9, 9) * min(depth_m, found.resolved_m)
@@ -99,10 +99,14 @@ def main() -> None:
     parser.add_argument("--data", default="dispersion")
     parser.add_argument("--method", default="global")
     parser.add_argument("--no-hv", action="store_true")
+    parser.add_argument("--simulated-modes", type=int, default=12)
     given = parser.parse_args()
     options = Options(given.data, given.method)
     with multiprocessing.Pool() as pool:
-        jobs = [(given.seed, index, options, not given.no_hv) for index in range(given.sites)]
+        jobs = [
+            (given.seed, index, options, not given.no_hv, given.simulated_modes)
+            for index in range(given.sites)
+        ]
         sites = pool.starmap(try_site, jobs, chunksize=1)
     truth = np.array([site["truth"] for site in sites])
     found = np.array([[own or (np.nan,) * 3 for own in site["found"]] for site in sites])

@@ -115,6 +115,25 @@ def test_degrees_give_the_curve_that_metres_give(copy):
     assert not (copy.results / "arrays/A2/dispersion.csv").exists()
 
 
+@pytest.mark.parametrize("names", ["15 17 11", "16 17 19", "19 14 17 11", "15 12 14 19", "11 12"])
+def test_a_few_of_the_wghs_sensors_are_right_or_refused(field_data, campaign, names):
+    folder = field_data / "wghs-array"
+    rows = [
+        {"array": "W", "station": name, "x_m": x_m, "y_m": y_m}
+        | {"recording": folder / f"nz_wghs_c50/*{name[3:]}*"}
+        for name, x_m, y_m in map(str.split, (folder / "nz_wghs_c50.txt").read_text().splitlines())
+        if name[-2:] in names
+    ]
+    write_table(campaign.root / "config/arrays.csv", rows)
+    run_here(campaign.configure(arrays="config/arrays.csv").root, ["measure_arrays"])
+    path = campaign.results / "arrays/W/dispersion.csv"
+    assert path.exists() or len(rows) < 4
+    ours = read_table(path) if path.exists() else []
+    their_hz, slowness_s_m, _ = np.loadtxt(folder / "nz_wghs_rayleigh_0.txt").T
+    expected_m_s = 1 / np.interp(column(ours, "frequency_hz"), their_hz, slowness_s_m)
+    np.testing.assert_allclose(column(ours, "velocity_m_s"), expected_m_s, rtol=0.3)
+
+
 def test_wghs_matches_its_author(field_data, campaign):
     folder, rows = field_data / "wghs-array", []
     for layout in ("nz_wghs_c50", "nz_wghs_bigx"):

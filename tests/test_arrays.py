@@ -14,6 +14,7 @@ from microzone.inversion.data import HvData, Trial
 from microzone.inversion.layers import tied_profile
 from microzone.inversion.profiles import Options, invert
 from microzone.recordings.timeline import Run
+from microzone.steps.array_depths import vs30_columns
 from microzone.synthetic.wavefield import array_noise, nested_triangles
 
 ROCK = mz.Profile([0], [300 * 3**0.5], [300], [2000])  # one mode, at 275.8 m/s
@@ -109,6 +110,28 @@ def test_a_single_triangle_gives_its_first_branch():
     np.testing.assert_allclose(curve.velocity_m_s, 275.8, rtol=0.1)
 
 
+def test_layouts_that_disagree_are_not_merged_in_silence():
+    def with_second(factor):
+        second = [
+            dataclasses.replace(own, position_m=tuple(factor * np.array(own.position_m)))
+            for own in sensors(start_s=2000)
+        ]
+        return measured(sensors() + second)[2]
+
+    assert "layouts 1 and 2 differ by a factor of 1.3" in with_second(1.3)
+    with pytest.raises(mz.InputError, match="factor of 3.3"):
+        with_second(1 / 0.3048)
+
+
+@pytest.mark.parametrize("first", [0, 1], ids=["centre and triangle", "triangle"])
+def test_few_sensors_do_not_read_noise_as_waves(first):
+    own = sensors(SOIL, nested_triangles((12,))[first:], focus=0.3, incoherent=0.3)
+    curve, _, warnings = measured(own)
+    expected_m_s = Trial(SOIL, curve.frequency_hz, 5, 1).effective_m_s(curve.wavelength_m)
+    np.testing.assert_allclose(curve.velocity_m_s, expected_m_s, rtol=0.2)
+    assert "left out" not in warnings
+
+
 def test_a_centre_that_stays_is_in_both_layouts():
     def on(name, start_s, end_s):
         return Sensor(name, (0, 0), 1, [Run(start_s, np.zeros(end_s - start_s))])
@@ -154,6 +177,16 @@ def test_hv_alone_needs_an_anchor(soil):
         invert(None, [], soil[2], Options("hv"))
     found = invert(None, [], soil[2], Options("hv", "least_squares", members=12, anchor_vs_m_s=244))
     assert found.bedrock_m[1] == pytest.approx(30, rel=0.2)
+    clash = Options("hv", "least_squares", members=6, anchor_vs_m_s=244, anchor_depth_m=120)
+    found = invert(None, [], soil[2], clash)
+    assert not found.fits and found.vs30_m_s is found.bedrock_m is None
+
+
+def test_a_station_on_an_array_needs_no_depth_for_its_vs30():
+    profile = {"array": "A", "hv_station": "S", "x": 0, "y": 0}
+    profile |= {"vs30_low_m_s": 220, "vs30_m_s": 240, "vs30_high_m_s": 260}
+    on, off = (vs30_columns({"station": name, "mapped": True}, {}, [profile], 999) for name in "ST")
+    assert (on["vs30_estimate_m_s"], on["nehrp_class_estimate"], off) == (240, "D", {})
 
 
 def test_vs30_at_a_station_follows_its_own_depth():

@@ -9,6 +9,8 @@ from scipy import optimize, signal, special
 from support import column, read_table
 
 import microzone as mz
+from microzone.campaign.problems import Problems
+from microzone.campaign.profiles import read_profile
 from microzone.cli import main
 from microzone.earth.modes import attenuation_per_m
 
@@ -141,6 +143,14 @@ def test_splitting_a_layer_or_scaling_the_earth_changes_nothing(vs_m_s, share, s
         hv(thickness_m, vs_m_s, HZ[::20]),
         rtol=1e-4,
     )
+
+
+def test_damping_in_per_cent_and_an_output_over_the_input(tmp_path, capsys):
+    path = tmp_path / "p.csv"
+    path.write_text("h,vp,vs,rho,damping (%)\n25,400,200,1900,0.4\n0,2000,1000,2500,0.4\n")
+    assert read_profile(path, Problems()).damping_s == pytest.approx([0.004, 0.004])
+    assert main(["model", str(path), "--csv", str(path)]) == 2
+    assert "would overwrite" in capsys.readouterr().err
 
 
 def test_the_model_command(tmp_path, capsys):

@@ -1,6 +1,7 @@
 """From the sensors of one site to its dispersion curve, with all layouts merged."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from microzone.errors import InputError
 _DIRECTIONAL = 0.5
 _LOW_COHERENCE = 0.7
 _CONFLICT_LN = 0.2
+_DISAGREE_LN, _CONTRADICT_LN = 0.15, 0.4  # between two layouts, over their common band
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ def measure(
         except InputError as error:
             own.append(str(error))
         warnings += [f"Layout {number}: {text}" for text in own]
+    _compare(results, warnings)
     curve = merge(results)
     if not len(curve.frequency_hz):
         raise InputError("no phase velocity could be measured.")
@@ -93,7 +96,7 @@ def _layout(
     if not fit.kept.any():
         raise InputError(
             "its coherencies fit no wave that it can resolve. Check the positions and their "
-            "units, the clocks and the polarities."
+            "units, the clocks and the polarities; or it needs more sensors, or other spacings."
         )
     beams = beamform(measured, fit)
     if is_near_linear(measured.positions_m):
@@ -110,6 +113,30 @@ def _layout(
     if (share := np.median(fit.coherent[fit.kept])) < _LOW_COHERENCE:
         warnings.append(f"coherence is low: {share:.0%} of the power crosses the array.")
     return Measured(names, layout.start_s, measured, fit, spac(measured, fit), beams)
+
+
+def _compare(layouts: list[Measured], warnings: list[str]) -> None:
+    """Tell of layouts that disagree where their bands overlap; neither shows which is right."""
+    curves = [
+        dict(
+            zip(
+                own.coherencies.frequency_hz[own.fit.kept],
+                own.fit.velocity_m_s[own.fit.kept],
+                strict=True,
+            )
+        )
+        for own in layouts
+    ]
+    for (a, first), (b, second) in combinations(enumerate(curves, start=1), 2):
+        ratios_ln = [np.log(first[hz] / second[hz]) for hz in first if hz in second]
+        if len(ratios_ln) >= 3 and (apart_ln := abs(np.median(ratios_ln))) > _DISAGREE_LN:
+            text = (
+                f"the velocities of layouts {a} and {b} differ by a factor of "
+                f"{np.exp(apart_ln):.2g}. Check their positions and units, or `exclude` one."
+            )
+            if apart_ln > _CONTRADICT_LN:
+                raise InputError(text)
+            warnings.append(text)
 
 
 def merge(layouts: list[Measured]) -> Curve:

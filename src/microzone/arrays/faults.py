@@ -5,6 +5,7 @@ from scipy.special import j0
 
 from microzone.aliases import Array
 from microzone.arrays.coherency import Coherencies
+from microzone.arrays.layouts import is_near_linear
 from microzone.arrays.spac import Fit, esac, is_one_sided
 
 _DELAY_S = np.linspace(-3, 3, 3001)
@@ -23,7 +24,11 @@ def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
             return None
     else:
         suspects = np.arange(count)
+    if not is_near_linear(measured.positions_m):  # a line is no judge of the one sensor beside it
+        suspects = suspects[[not is_near_linear(measured.without(s).positions_m) for s in suspects]]
     fits = {int(sensor): esac(measured.without(sensor)) for sensor in suspects}
+    if not fits:
+        return None
     sensor = max(fits, key=lambda sensor: fits[sensor].kept.sum())
     if not fits[sensor].kept.any():
         return None
@@ -37,7 +42,8 @@ def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
     # Waves from one side reach a sensor early or late with no fault in its clock.
     others = measured.without(sensor).pairs[fits[sensor].kept]
     crossing_s = measured.distance_m.max() / np.median(fits[sensor].velocity_m_s[fits[sensor].kept])
-    if is_one_sided(others) and delayed[np.abs(_DELAY_S) < crossing_s / 2].max() > _LEAST_AGREEMENT:
+    slack_s = crossing_s / (2 if is_one_sided(others) else 6)
+    if delayed[np.abs(_DELAY_S) <= slack_s].max() > _LEAST_AGREEMENT:
         return None
     if -as_is > 0.8 * max(delayed.max(), _LEAST_AGREEMENT):
         return sensor, "its polarity is reversed. Multiply its samples by -1"

@@ -18,6 +18,9 @@ _ONE_SIDED = 0.03  # variance of a coherency over that of a term for uneven illu
 _ONE_SIDED_IMAGINARY = 0.35  # RMS; above it, plain J0 cannot even find the right branch
 _LEAST_SIGMA_LN = 0.015
 _MOST_SIGMA_LN = 0.15
+_FEW_SENSORS = 4
+_ONE_LENGTH = 1.5  # longest pair over shortest
+_LEAST_TOP, _TURN = 0.6, 0.1  # of a ring's coherency
 _RING_WIDTH = 1.2  # longest pair over shortest
 _SPAC_KR = np.linspace(3.2, 1.0, 200)  # where J0 is steep enough to read
 
@@ -38,10 +41,11 @@ def esac(measured: Coherencies) -> Fit:
     azimuth = np.arctan2(*pair_vectors_m(measured.positions_m).T)
     pairs = measured.pairs
     real, jackknifed = pairs.real, measured.jackknifed.real
+    is_few = len(measured.positions_m) <= _FEW_SENSORS
     for at, frequency_hz in enumerate(measured.frequency_hz):
         kr = 2 * np.pi * frequency_hz * distance_m / _VELOCITY_M_S[:, None]
         data = np.vstack([real[at], jackknifed[:, at]])
-        rows.append(_fit(kr, azimuth, data, is_one_sided(pairs[at])))
+        rows.append(_fit(kr, azimuth, data, is_one_sided(pairs[at]), is_few))
     velocity_m_s, sigma_ln, coherent, is_clear = np.array(rows).T
     wavelength_m = velocity_m_s / measured.frequency_hz
     sound = (
@@ -51,8 +55,25 @@ def esac(measured: Coherencies) -> Fit:
         & (wavelength_m <= _LONGEST_WAVELENGTH * distance_m.max())
         & (wavelength_m >= _SHORTEST_WAVELENGTH * distance_m.min())
     )
+    if is_few:
+        sound &= _first_descent(real[:, distance_m <= _ONE_LENGTH * distance_m.min()].mean(axis=1))
     kept = continuous(measured.frequency_hz, velocity_m_s, sigma_ln, sound)
     return Fit(velocity_m_s, sigma_ln, coherent, kept)
+
+
+def _first_descent(coherency: Array) -> Array:
+    """Mark the frequencies from a ring's highest coherency down to its first trough.
+
+    A few pairs cannot tell J0's later swings, or mere noise, from its first zero.
+    """
+    smooth = np.convolve(np.pad(coherency, 1, "edge"), np.ones(3) / 3, "valid")
+    top = int(smooth.argmax())
+    lowest = np.minimum.accumulate(smooth[top:])
+    has_turned = (smooth[top:] > lowest + _TURN) & (lowest < _LEAST_TOP / 2)
+    stop = top + int(smooth[top:][: np.append(has_turned, True).argmax()].argmin()) + 1
+    marks = np.zeros(len(smooth), bool)
+    marks[top:stop] = smooth[top] >= _LEAST_TOP
+    return marks
 
 
 def is_one_sided(coherency: Array) -> bool:
@@ -61,25 +82,25 @@ def is_one_sided(coherency: Array) -> bool:
 
 
 def _fit(
-    kr: Array, azimuth: Array, data: Array, is_uneven: bool
+    kr: Array, azimuth: Array, data: Array, is_uneven: bool, is_few: bool
 ) -> tuple[float, float, float, bool]:
     """Fit the coherencies in the first row of ``data``; the other rows are its jackknife."""
     # With one length of pair, velocity and coherent share cannot both be found.
-    is_free = bool(kr[0].max() > 1.5 * kr[0].min())
+    is_free = bool(kr[0].max() > _ONE_LENGTH * kr[0].min())
     bessel, freedom = j0(kr), max(len(azimuth) - 1 - is_free, 1)
     (misfit,), (share,) = _misfit(data[:1], bessel, bessel, (data[:1] ** 2).sum(), is_free)
-    if not is_free:
-        misfit[kr.mean(axis=1) > _SPAC_KR[0] + 0.3] = np.inf
-    elif is_uneven:
+    if is_free and is_uneven:
         weighted = _weighting(kr, azimuth, 1.0)
-        misfit = _misfit(data[:1], bessel, weighted(bessel), weighted(data[0]) @ data[0], True)[0][
-            0
-        ]
+        own = weighted(data[0]) @ data[0]
+        (misfit,), _ = _misfit(data[:1], bessel, weighted(bessel), own, True)
+    short_kr = kr[:, kr[0] <= _ONE_LENGTH * kr[0].min()].mean(axis=1)
+    if is_few:
+        misfit[short_kr > _SPAC_KR[0] + 0.3] = np.inf
     best = int(misfit.argmin())
     is_near = np.abs(np.log(_VELOCITY_M_S / _VELOCITY_M_S[best])) < 0.3
     is_clear = misfit[~is_near].min() > misfit[best] * (1 + 6 / freedom)
-    if not is_free:
-        is_clear = is_clear and _SPAC_KR[-1] <= kr[best].mean() <= _SPAC_KR[0] - 0.4
+    if is_few:  # on J0's first branch there is no rival
+        is_clear = _SPAC_KR[-1] <= kr[best].mean() and short_kr[best] <= _SPAC_KR[0] - 0.4
     kr, bessel, velocity_m_s = kr[is_near], bessel[is_near], _VELOCITY_M_S[is_near]
     weighted = _weighting(kr, azimuth, 1.0 if is_uneven else max(share[best], 0.1))
     own = (weighted(data[:, None]) * data[:, None]).sum(axis=-1)
@@ -147,7 +168,8 @@ def continuous(frequency_hz: Array, velocity_m_s: Array, sigma_ln: Array, sound:
     while chain and before[chain[-1]] >= 0:
         chain.append(before[chain[-1]])
     kept = np.zeros(len(sound), bool)
-    kept[at[chain]] = len(chain) >= 5
+    # Each step has some slack, in which a wavenumber could stall all along.
+    kept[at[chain]] = len(chain) >= 5 and np.ptp(ln_k[chain]) > 0.5 * np.ptp(ln_f[chain])
     return kept
 
 

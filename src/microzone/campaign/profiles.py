@@ -15,6 +15,7 @@ _NEEDED: Synonyms = {
     "vs_m_s": ("vs",),
     "density_kg_m3": ("density", "rho"),
 }
+_HIGHEST_DAMPING = 0.15  # of soil at small strains, and then some
 COLUMNS: Synonyms = {**_NEEDED, "damping_s": ("damping",), "damping_p": ()}
 
 
@@ -30,6 +31,9 @@ def read_profile(path: Path, problems: Problems) -> Profile:
             f"{path}: not used: {listing(unread)}. Damping goes in `damping_s` and `damping_p`, "
             "as 1/(2Q)."
         )
+    if "damping_s" in table.columns and "damping_p" not in table.columns:
+        problems.notes.append(f"{path}: there is no `damping_p`, so P waves are not damped.")
+    factors = [0.01 if "%" in table.columns.get(name, "") else 1 for name in COLUMNS]
     layers = []
     for row in table.rows:
         try:
@@ -43,7 +47,13 @@ def read_profile(path: Path, problems: Problems) -> Profile:
                 raise InputError("the half-space is missing. Add a last row with a thickness of 0.")
         except InputError as error:
             raise InputError(f"{path}, row {row.number}: {error}") from None
+    values = (np.array(layers) * factors).T
+    if _HIGHEST_DAMPING < values[4:].max() < 0.5:
+        problems.notes.append(
+            f"{path}: a damping of {values[4:].max():g} means {values[4:].max():.0%}. If the "
+            "column is in per cent, put (%) in its name."
+        )
     try:
-        return Profile(*np.array(layers).T)
+        return Profile(*values)
     except InputError as error:
         raise InputError(f"{path}, {error}") from None

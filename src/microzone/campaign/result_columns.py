@@ -99,7 +99,7 @@ SITES = [
     Column("analyst_note", str, "from config/review.csv"),
     Column("review_rank", int, "its place in the review list"),
     Column("depth_relation", str, "the zone whose relation gave its depth, or `regional`"),
-    Column("vs30_estimate_m_s", float, "not measured here, but from a nearby array's profiles", 3),
+    Column("vs30_estimate_m_s", float, "from the profiles of an array here or nearby", 3),
     Column("vs30_estimate_low_m_s", float, "the low end of its 90 % range", 3),
     Column("vs30_estimate_high_m_s", float, "the high end", 3),
     Column("nehrp_class_estimate", str, "the class of that Vs30"),

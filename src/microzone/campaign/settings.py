@@ -398,7 +398,7 @@ class InversionSettings(Section):
         "global", description="Search widely first, or only improve the starting model."
     )
     modes: int = Field(5, ge=1, le=8, description="Rayleigh modes; 1 is the fundamental alone.")
-    members: int = Field(40, ge=20, le=1000, description="Profiles in the ensemble.")
+    members: int = Field(40, ge=20, le=1000, description="Profiles in the ensemble; at least 20.")
     seed: int = Field(1, ge=0, description="Of the search and the ensemble.")
     water_table_m: float | None = Field(
         None, ge=0, description="Its depth; null gives each member its own, from 0 to 10 m."

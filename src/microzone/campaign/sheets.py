@@ -68,11 +68,13 @@ def _delimited(text: str, assumed: str | None, label: str) -> list[Sheet]:
         "or set `encoding`."
     )
     lines = text.split("\n")
+    filled = [line.strip() for line in lines[:1000] if line.strip()]
+    is_spaced = "\t" not in text[:100_000] and sum(" " in line for line in filled) > len(filled) / 2
     return [
         Sheet(_split(lines, separator), separator, note)
         for separator in _SEPARATORS
         if separator == "," or separator in text[:100_000]
-        if separator != " " or not re.search(r"\t", text[:100_000])
+        if separator != " " or is_spaced
     ]
 
 

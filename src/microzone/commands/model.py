@@ -32,6 +32,8 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("--fmin-hz must be below --fmax-hz, and both from 0.001 to 1000.")
     problems = Problems()
     profile = read_profile(arguments.profile, problems)
+    if arguments.csv and arguments.csv.resolve() == arguments.profile.resolve():
+        raise InputError(f"--csv would overwrite {arguments.profile}. Name another file.")
     frequency_hz = np.geomspace(arguments.fmin_hz, arguments.fmax_hz, arguments.frequencies)
     columns = _columns(profile, frequency_hz, arguments.modes, arguments.distance_m)
     for note in problems.notes:
@@ -96,7 +98,7 @@ def _plot(path: Path, profile: Profile, columns: dict[str, Array]) -> None:
 
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{path}: --plot writes .png, .pdf or .svg. Rename it.")
-    figure = Figure((13, 4.8), layout="constrained")
+    figure = Figure((13, 5.8), layout="constrained")
     layers, ratios, velocities = figure.subplots(1, 3, width_ratios=(2, 4, 3))
     edges_m = np.append(profile.top_m, max(1.2 * profile.top_m[-1], 30))
     layers.stairs(profile.vs_m_s, edges_m, orientation="horizontal", baseline=None, linewidth=2)
@@ -114,6 +116,7 @@ def _plot(path: Path, profile: Profile, columns: dict[str, Array]) -> None:
     for axes, label in ((ratios, "Ratio"), (velocities, "Phase velocity (m/s)")):
         axes.set(xlabel="Frequency (Hz)", ylabel=label)
         axes.xaxis.set_major_formatter("{x:g}")
-        axes.legend(fontsize=8)
+        axes.legend(fontsize=8, ncols=2, loc="upper center", bbox_to_anchor=(0.5, -0.13))
+    velocities.set_ylim(0, 1.1 * profile.vs_m_s.max())
     with atomic(path) as temporary:
         figure.savefig(temporary, dpi=150)

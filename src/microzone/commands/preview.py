@@ -49,7 +49,11 @@ def preview(root: Path, plan: Plan, steps: list[str]) -> list[str]:
     count = sum(map(len, to_read.values()))
     lines += [] if stale else ["Everything is up to date."]
     total = len(plan.inputs.table.stations)
-    return [*lines, f"{total} stations: {count} to compute, {len(plan.tasks) - count} cached"]
+    others = f", {total - len(plan.tasks)} with no curve" * (total > len(plan.tasks))
+    return [
+        *lines,
+        f"{total} stations: {count} to compute, {len(plan.tasks) - count} cached{others}",
+    ]
 
 
 def _why(task: Task, before: Json | None, last: Json, stage: str) -> str:
@@ -102,7 +106,7 @@ def _why_step(root: Path, step: str, plan: Plan) -> str:
         ]
         return f"{_joined(list(dict.fromkeys(names)))} changed"
     if earlier := [name for name in STEPS[step].after if name in plan.stale]:
-        return f"of {STEPS[earlier[0]].makes}"
+        return f"it needs {STEPS[earlier[0]].makes}"
     if receipt["digest"] != plan.jobs[step]["digest"]:
         return "an earlier step was done again"
     return "one of its files is missing or was edited"

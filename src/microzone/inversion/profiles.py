@@ -24,6 +24,7 @@ from microzone.inversion.search import Problem, ensemble, global_starts, least_s
 
 _WIDEST_BEDROCK_RANGE = 2.0  # high over low
 _POOR_FIT = 2.0
+_F0_APART = 1.25
 
 Range = tuple[float, float, float]  # 5 %, median, 95 %
 
@@ -50,15 +51,11 @@ class Inverted:
     members: list[Profile]
     best: Trial
     misfit: float
+    fits: bool  # whether flat layers explain the data
     resolved_m: float
     vs30_m_s: Range | None
     bedrock_m: Range | None
     f0_hz: Range | None
-
-    @property
-    def fits(self) -> bool:
-        """Whether flat layers explain the data."""
-        return self.misfit <= _POOR_FIT
 
 
 def invert(
@@ -81,7 +78,7 @@ def invert(
     else:
         raise InputError(
             "H/V alone cannot tell thick, stiff sediments from thin, soft ones. It needs a "
-            "station with a peak, and `anchor_vs_m_s` or `anchor_depth_m`."
+            "station with a curve and a peak, and `anchor_vs_m_s` or `anchor_depth_m`."
         )
     problem = Problem(own + data, Prior(start), frequency_hz, options.modes, options.water_table_m)
     rng = np.random.default_rng(options.seed)
@@ -96,18 +93,26 @@ def invert(
     bedrock_m = range_of([bedrock_depth_m(member, options.bedrock_vs_m_s) for member in members])
     resolved_m = curve.depth_range_m[1] if curve else range_of([m.top_m[-1] for m in members])[1]
     is_reached = bedrock_m[1] <= resolved_m and bedrock_m[2] < _WIDEST_BEDROCK_RANGE * bedrock_m[0]
-    sound = misfit <= _POOR_FIT
     vs30_m_s = range_of([member.vs30_m_s for member in members])
     f0_hz = range_of([predicted_f0_hz(member) for member in members])
+    sound = misfit <= _POOR_FIT
+    if hv and not curve:  # f0 is then the one thing measured, and a curve with no peak costs little
+        sound = sound and explains(f0_hz[1], hv.f0_hz)
     return Inverted(
         members,
         best,
         misfit,
+        sound,
         resolved_m,
         vs30_m_s if sound and resolved_m >= 30 else None,
         bedrock_m if sound and is_reached else None,
         f0_hz if sound and (hv or is_reached) and np.isfinite(f0_hz[2]) else None,
     )
+
+
+def explains(predicted_hz: float, measured_hz: float) -> bool:
+    """Whether a predicted f0 is near enough to the measured one."""
+    return 1 / _F0_APART < predicted_hz / measured_hz < _F0_APART
 
 
 def _is_sampled(layout: Measured, curve: Curve) -> bool:

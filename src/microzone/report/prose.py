@@ -30,7 +30,7 @@ _FITS = {
 def calibration_sentence(told: Json) -> str:
     """Say what the depths rest on."""
     if not told:
-        return "There are no depths: they need boreholes, arrays or a relation in the settings."
+        return "There are no depths: they need a relation, or enough boreholes or arrays."
     if told["method"] == "quarter_wavelength":
         text = f"Depth is a quarter wavelength, with Vs = {told['vs_m_s']:g} m/s at the surface"
         text += " and rising with depth" * (told["a"] is None)

@@ -34,9 +34,12 @@ def as_holes(profiles: list[Json]) -> list[Json]:
 
 def vs30_columns(site: Json, depth: Json, profiles: list[Json], reach_m: float) -> Json:
     """Return a station's estimate from the nearest profile that can give one."""
-    if not depth or not site["mapped"]:
+    if not site["mapped"]:
         return {}
     placed = [profile for profile in profiles if profile["x"] is not None and "vs30_m_s" in profile]
+    if not depth:  # the profile cannot be moved, but holds where it was measured
+        own = next((profile for profile in placed if profile["hv_station"] == site["station"]), {})
+        return own and _columns([own[f"vs30{end}_m_s"] for end in ("_low", "", "_high")], own)
     gaps_m = [math.dist((site["x"], site["y"]), (own["x"], own["y"])) for own in placed]
     sigma_ln = math.log(depth["depth_high_m"] / depth["depth_m"]) / Z90
     for at in np.argsort(gaps_m, kind="stable"):
@@ -45,12 +48,16 @@ def vs30_columns(site: Json, depth: Json, profiles: list[Json], reach_m: float) 
         members = [np.array(member) for member in placed[at]["members"]]
         found = estimate_vs30_m_s(members, placed[at]["bedrock_m"], depth["depth_m"], sigma_ln)
         if found is not None:
-            low, median, high = found.tolist()
-            return {
-                "vs30_estimate_m_s": median,
-                "vs30_estimate_low_m_s": low,
-                "vs30_estimate_high_m_s": high,
-                "nehrp_class_estimate": nehrp_class(median),
-                "vs30_estimate_array": placed[at]["array"],
-            }
+            return _columns(found.tolist(), placed[at])
     return {}
+
+
+def _columns(range_m_s: list[float], profile: Json) -> Json:
+    low, median, high = range_m_s
+    return {
+        "vs30_estimate_m_s": median,
+        "vs30_estimate_low_m_s": low,
+        "vs30_estimate_high_m_s": high,
+        "nehrp_class_estimate": nehrp_class(median),
+        "vs30_estimate_array": profile["array"],
+    }

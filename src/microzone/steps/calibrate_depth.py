@@ -21,6 +21,7 @@ from microzone.steps.site_data import column_of, load_sites, mapped, points_of
 
 # About how far the published relations lie from one another.
 _ASSUMED_SIGMA_LN = 0.3
+_FEWEST_FOR_AN_ERROR = 5  # fewer points may lie on a line by chance
 
 
 def run(job: Json) -> Outcome:
@@ -272,8 +273,8 @@ def _headline(told: Json) -> str:
     if "reference" in told:
         return f"{text} ({told['reference']})"
     if told.get("loo_rmse_ln") is not None:
-        text += (
-            f" from {points_of_calibration(told)}, leave-one-out error {told['loo_rmse_ln']:.0%}"
-        )
+        text += f" from {points_of_calibration(told)}"
+        if told["n"] >= _FEWEST_FOR_AN_ERROR:
+            text += f", leave-one-out error {told['loo_rmse_ln']:.0%}"
     own = sum("a" in zone for zone in told.get("zones", {}).values())
     return text + f"; {own} zone(s) have their own" * bool(own)

@@ -12,14 +12,20 @@ from microzone.campaign.fingerprints import digest
 from microzone.campaign.folder import RESULTS, read_json, write_json
 from microzone.depth.vs30 import nehrp_class
 from microzone.inversion.data import HvData
-from microzone.inversion.profiles import Inverted, Options, bedrock_depth_m, invert, range_of, vs_at
+from microzone.inversion.profiles import (
+    Inverted,
+    Options,
+    bedrock_depth_m,
+    explains,
+    invert,
+    range_of,
+    vs_at,
+)
 from microzone.report.array_panels import panels
 from microzone.steps import array_cache
 from microzone.steps.catalogue import ARRAY_RESULTS, ARRAYS, PROFILES, Outcome
 from microzone.steps.measure_arrays import write_rows
 from microzone.steps.site_data import load_sites, mapped, points_of
-
-_F0_APART = 1.25  # predicted against measured
 
 
 def run(job: Json) -> Outcome:
@@ -92,7 +98,7 @@ def _invert(entry: str | None, hv: list | None, options: Json) -> array_cache.Ma
         "misfit": found.misfit,
         "depth_min_m": curve and curve.depth_range_m[0],
         "depth_max_m": found.resolved_m,
-        "reason": _withheld(found),
+        "reason": _withheld(found, has_array=curve is not None),
         "members": [member.tolist() for member in members],
         "bedrock_m": [
             min(bedrock_depth_m(m, options["bedrock_vs_m_s"]), 1e6) for m in found.members
@@ -120,7 +126,11 @@ def _ranges(found: Inverted) -> Json:
     }
 
 
-def _withheld(found: Inverted) -> str | None:
+def _withheld(found: Inverted, *, has_array: bool) -> str | None:
+    if not found.fits and not has_array:
+        return (
+            "no flat layers fit both its H/V and its anchors, so no values are given. Check both."
+        )
     if not found.fits:
         return (
             f"no flat layers fit its data (misfit {found.misfit:.1f}), so no values are given. "
@@ -129,7 +139,7 @@ def _withheld(found: Inverted) -> str | None:
     pairs = (("Vs30", found.vs30_m_s), ("the depth to bedrock", found.bedrock_m))
     missing = " or ".join(name for name, value in pairs if not value)
     reach = f"it reaches {found.resolved_m:.0f} m, and does not resolve {missing}."
-    return f"{reach} A larger layout would reach deeper." if missing else None
+    return reach + " A larger layout would reach deeper." * has_array if missing else None
 
 
 def _finish(array: Json, is_hv_alone: bool) -> Json:
@@ -154,7 +164,7 @@ def _finish(array: Json, is_hv_alone: bool) -> Json:
         "calibrates": "bedrock_depth_m" in facts and not is_hv_alone,
     }
     measured_hz, predicted_hz = site.get("f0_hz"), facts.get("f0_predicted_hz")
-    if measured_hz and predicted_hz and not 1 / _F0_APART < predicted_hz / measured_hz < _F0_APART:
+    if measured_hz and predicted_hz and not explains(predicted_hz, measured_hz):
         row["calibrates"] = False
         row["reason"] = "its profiles do not explain the measured f0, so it calibrates nothing."
     if not failure:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from microzone.aliases import Json
 from microzone.campaign.folder import RESULTS, read_json, recall_json
-from microzone.steps.catalogue import PLAN, receipt_file
+from microzone.steps.catalogue import ARRAY_STEPS, PLAN, receipt_file
 
 PLANNED = "MICROZONE_PLANNED"  # set for Snakemake by `microzone run`, which holds the lock
 
@@ -42,7 +42,8 @@ def summarise(root: Path, steps: list[str]) -> Summary:
         for site in failed
     ]
     doubts = [line for line in plan["problems"]["rows"] if line not in set(failures)]
-    notes = plan["problems"]["notes"] + [n for done in receipts.values() for n in done["notes"]]
+    notes = [n for step, done in receipts.items() if step not in ARRAY_STEPS for n in done["notes"]]
+    of_arrays = [n for step in ARRAY_STEPS for n in receipts.get(step, {}).get("notes", [])]
     notes += [
         f"{RESULTS}/{name} is out of date. The target `{target}` renews it."
         for target, name in (("report", "report.html"), ("sheets", "sheets"))
@@ -50,7 +51,9 @@ def summarise(root: Path, steps: list[str]) -> Summary:
     ]
     unmade = [reason for receipt in receipts.values() for reason in receipt["unmade"]]
     lines = [
-        *_some("note", notes, "`microzone check` lists all"),
+        *_some("note", plan["problems"]["notes"], "`microzone check` lists all"),
+        *_some("note", of_arrays, "arrays.csv has all"),
+        *(f"note: {note}" for note in notes),
         *_some("warning", doubts, "`microzone check` lists all"),
         *_some("failed", failures, "sites.csv has every reason"),
         *(f"error: {reason}" for reason in unmade),

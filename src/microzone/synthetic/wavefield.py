@@ -1,4 +1,4 @@
-"""The vertical motion across an array: Rayleigh waves of every mode, from many directions."""
+"""The vertical motion across an array: Rayleigh waves of several modes, from many directions."""
 
 import numpy as np
 from scipy import fft
@@ -30,6 +30,7 @@ def array_noise(
     from_deg: float = 0.0,
     incoherent: float = 0.15,
     delays_s: Array | float = 0.0,
+    mode_count: int = 5,
 ) -> Array:
     """Return counts shaped (sensor, sample).
 
@@ -38,7 +39,7 @@ def array_noise(
     """
     count = round(duration_s * rate_hz)
     frequency_hz = fft.rfftfreq(count, 1 / rate_hz)
-    modes = surface_wave_modes(profile, _FREQUENCY_HZ, count=5)
+    modes = surface_wave_modes(profile, _FREQUENCY_HZ, count=mode_count)
     azimuth = 2 * np.pi * (np.arange(_SOURCES) + rng.uniform(size=_SOURCES)) / _SOURCES
     power = np.exp(focus * (np.cos(azimuth - np.radians(from_deg)) - 1))
     power *= rng.lognormal(0, 0.5, _SOURCES)
