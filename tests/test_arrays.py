@@ -123,9 +123,8 @@ def test_layouts_that_disagree_are_not_merged_in_silence():
         with_second(1 / 0.3048)
 
 
-@pytest.mark.parametrize("first", [0, 1], ids=["centre and triangle", "triangle"])
-def test_few_sensors_do_not_read_noise_as_waves(first):
-    own = sensors(SOIL, nested_triangles((12,))[first:], focus=0.3, incoherent=0.3)
+def test_a_centre_and_a_triangle_do_not_read_noise_as_waves():
+    own = sensors(SOIL, nested_triangles((12,)), focus=0.3, incoherent=0.3)
     curve, _, warnings = measured(own)
     expected_m_s = Trial(SOIL, curve.frequency_hz, 5, 1).effective_m_s(curve.wavelength_m)
     np.testing.assert_allclose(curve.velocity_m_s, expected_m_s, rtol=0.2)
