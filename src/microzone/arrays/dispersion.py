@@ -16,7 +16,8 @@ from microzone.errors import InputError
 _DIRECTIONAL = 0.5
 _LOW_COHERENCE = 0.7
 _CONFLICT_LN = 0.2
-_DISAGREE_LN, _CONTRADICT_LN = 0.15, 0.4  # between two layouts, over their common band
+# Between two layouts. Up to a fifth is natural, since a small one sees more of the higher modes.
+_DISAGREE_LN, _CONTRADICT_LN = 0.22, 0.4
 
 
 @dataclass(frozen=True)
