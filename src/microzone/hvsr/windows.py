@@ -11,7 +11,7 @@ from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.recordings.model import Recording, Segment
 
-_BLOCK_SAMPLES = 2**19  # of one component; bounds the memory that a long recording takes
+_BLOCK_SAMPLES = 2**16  # of one component; larger blocks are slower, by their page faults
 _FEWEST_SAMPLES = 16
 ENVELOPE_STEP_S = 0.25
 

@@ -45,7 +45,8 @@ def is_curve_file(path: Path) -> bool:
     if not os.path.isfile(path):
         return False
     with path.open("rb") as file:
-        return looks_like_curve(decode(file.read(8192), "cp1252")[0])
+        head = decode(file.read(8192), "cp1252")[0]
+    return "\0" not in head.rstrip("\0") and looks_like_curve(head)
 
 
 def read_curve(path: Path, label: str) -> ImportedCurve:
