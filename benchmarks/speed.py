@@ -30,7 +30,7 @@ from microzone.synthetic.demo import miniseed  # noqa: E402
 from microzone.synthetic.noise import Faults, ambient_noise, site_response, soil  # noqa: E402
 
 CORES = 2
-WARM_STATIONS = 60
+WARM_STATIONS, WARM_TURNS = 120, 6
 MICROZONE = [sys.executable, "-m", "microzone"]
 Row = tuple[str, str, str]
 
@@ -107,16 +107,20 @@ def warm(peer: str, paths: list[Path]) -> Iterator[Row]:
         ("plain", None, "one station, warm"),
         ("azimuthal", 15, "the same with 12 azimuths"),
     ):
-        theirs = call_peer(peer, work, paths)
         settings = {"curves": {"azimuth_step_deg": step_deg}, "rejection": {"methods": ["cox"]}}
-        times_s, f0_hz = [], []
-        for path in [paths[0], *paths]:
-            start_s = time.perf_counter()
-            site = microzone.analyse_station(path, settings).site
-            times_s.append(time.perf_counter() - start_s)
-            f0_hz.append(site["azimuthal_f0_hz" if step_deg else "f0_hz"])
-        ours_s, theirs_s = statistics.median(times_s[1:]), statistics.median(theirs["times_s"])
-        agreement = _agreement(f0_hz[1:], theirs["f0_hz"])
+        microzone.analyse_station(paths[0], settings)
+        times_s, f0_hz, their_times_s, their_f0_hz = [], [], [], []
+        for turn in range(WARM_TURNS):  # in turns, since a shared machine's speed drifts
+            theirs = call_peer(peer, work, paths[turn::WARM_TURNS])
+            their_times_s += theirs["times_s"]
+            their_f0_hz += theirs["f0_hz"]
+            for path in paths[turn::WARM_TURNS]:
+                start_s = time.perf_counter()
+                site = microzone.analyse_station(path, settings).site
+                times_s.append(time.perf_counter() - start_s)
+                f0_hz.append(site["azimuthal_f0_hz" if step_deg else "f0_hz"])
+        ours_s, theirs_s = statistics.median(times_s), statistics.median(their_times_s)
+        agreement = _agreement(f0_hz, their_f0_hz)
         detail = f"{1e3 * ours_s:.1f} against {1e3 * theirs_s:.0f} ms; {agreement}"
         yield label, f"{theirs_s / ours_s:.1f}× hvsrpy", detail
 

@@ -63,6 +63,9 @@ def analyse_station(
     optional columns of the station table, such as ``{"components": "ZNE"}``.
     Raises InputError if the station cannot be analysed.
     """
+    # Freeing one large block teaches glibc to keep a station's arrays mapped for the next one,
+    # as `threads` arranges for jobs; see M_MMAP_THRESHOLD in mallopt(3). No page of it is touched.
+    np.empty(2**24, np.uint8)
     names = [os.fspath(f) for f in ([files] if isinstance(files, str | os.PathLike) else files)]
     resolved = validate(Settings, settings or {}, "settings")
     cells = {name: str(value) for name, value in (row or {}).items() if value is not None}

@@ -34,8 +34,8 @@ def refine(frequency_hz: Array, ln_curves: Array, index: Array) -> tuple[Array, 
     """
     around = np.where(index < 0, 1, index)[:, None] + np.arange(-1, 2)
     x = np.log(frequency_hz[around])
-    y = np.take_along_axis(ln_curves, around, axis=1).astype(float)
-    left, right = (np.diff(y, axis=1) / np.diff(x, axis=1)).T
+    y = ln_curves[np.arange(len(x))[:, None], around].astype(float)
+    left, right = ((y[:, 1:] - y[:, :-1]) / (x[:, 1:] - x[:, :-1])).T
     bend = (right - left) / (x[:, 2] - x[:, 0])
     slope = left + bend * (x[:, 1] - x[:, 0])
     shift = np.divide(-slope, 2 * bend, out=np.zeros(len(x)), where=(left > 0) & (right <= 0))

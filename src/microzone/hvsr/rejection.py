@@ -80,9 +80,10 @@ def calmest(frequency_hz: Array, ln_hv: Array, kept: Array, ramp_hz: float) -> A
 
 def coarse(frequency_hz: Array, ln_hv: Array) -> tuple[Array, Array]:
     """Average curves over half-octave bands. Returns the bands' centres and the averages."""
-    _, starts, sizes = np.unique(
-        np.floor(2 * np.log2(frequency_hz / frequency_hz[0])), return_index=True, return_counts=True
-    )
+    bands = np.floor(2 * np.log2(frequency_hz / frequency_hz[0]))
+    sizes = np.bincount(bands.astype(int))
+    sizes = sizes[sizes > 0]
+    starts = sizes.cumsum() - sizes
     return frequency_hz[starts + sizes // 2], np.add.reduceat(ln_hv, starts, axis=-1) / sizes
 
 

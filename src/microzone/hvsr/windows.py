@@ -50,10 +50,11 @@ def _views(samples: Array, length: int, overlap: float) -> Array:
 
 def offsets_s(recording: Recording, length: int, overlap: float) -> Array:
     """Return when each window starts, from the start of the recording."""
-    step_s = max(1, round(length * (1 - overlap))) / recording.sampling_rate_hz
+    step = max(1, round(length * (1 - overlap)))
+    step_s = step / recording.sampling_rate_hz
     return np.concatenate(
         [
-            segment.offset_s + step_s * np.arange(len(_views(segment.vertical, length, overlap)))
+            segment.offset_s + step_s * np.arange((len(segment.vertical) - length) // step + 1)
             for segment in recording.segments
         ]
     )

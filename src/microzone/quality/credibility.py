@@ -94,7 +94,7 @@ def candidates(
             f"lower than {least:g}": amplitude < least,
             "too slow for the window": bool(window_s and peak_hz * window_s < _FEWEST_CYCLES),
             "raised by a few windows alone": ln_windows is not None
-            and np.median(ln_windows[:, top]) < np.log(min(least, amplitude / _FEW_WINDOWS)),
+            and (ln_windows[:, top] < np.log(min(least, amplitude / _FEW_WINDOWS))).mean() > 0.5,
             "too weak for the edge of the band": (
                 peak_hz < _EDGE * frequency_hz[0]
                 and amplitude < 2 * least

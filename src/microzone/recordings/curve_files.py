@@ -45,8 +45,9 @@ def is_curve_file(path: Path) -> bool:
     if not os.path.isfile(path):
         return False
     with path.open("rb") as file:
-        head = decode(file.read(8192), "cp1252")[0]
-    return "\0" not in head.rstrip("\0") and looks_like_curve(head)
+        head = file.read(8192)
+    # UTF-16 has zero bytes too, but never four in a row.
+    return bytes(4) not in head.rstrip(b"\0") and looks_like_curve(decode(head, "cp1252")[0])
 
 
 def read_curve(path: Path, label: str) -> ImportedCurve:
