@@ -175,6 +175,11 @@ def test_a_row_of_units_is_heeded(campaign):
     assert found(inputs("(m)")) == EXPECTED and len(inputs("m").boreholes) == 1
 
 
+def test_a_station_named_as_a_unit_is_no_row_of_units(campaign):
+    content = "station,lon,lat,f0\nM,4°21'E,N 50°50',1.5 Hz\n"
+    assert [name for name, *_ in found(load(campaign, content))] == ["M"]
+
+
 def test_a_total_depth_is_not_taken_for_bedrock(campaign):
     holes = {"boreholes": campaign.boreholes([{"Depth (m)": 90, "Bedrock (m)": 60, "f0": 1}])}
     assert "could both be the depth" in load(campaign, PLAIN, depth=holes).problems.fatal[0]

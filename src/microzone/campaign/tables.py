@@ -307,7 +307,8 @@ def _data_rows(
 
 def _holds_units(row: list[str]) -> bool:
     units = {_plain(cell) for cell in row} - {""}
-    return bool(units & {"m", "hz", *_FOREIGN_UNITS}) and not any(map(str.isdecimal, units))
+    has_number = any(re.search(r"^\d|\d\d", unit) for unit in units)  # kg/m3 is none
+    return bool(units & {"m", "hz", *_FOREIGN_UNITS}) and not has_number
 
 
 def _check_units(
