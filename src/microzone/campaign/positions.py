@@ -89,17 +89,16 @@ def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
 
 def pairs_differ(row: Row, crs: str | None) -> bool:
     """Whether a row's lon,lat and x,y are two different places."""
-    if not crs or not parse_crs(crs).is_projected:
+    has_both = all(map(row.has, ("lon", "lat", "x", "y")))
+    if not has_both or not crs or not parse_crs(crs).is_projected:
         return False
     try:
-        given = row.value("x"), row.value("y")
+        given = row.value("x") or 0.0, row.value("y") or 0.0
         expected = convert(Place(*_angles(row, "lon", "lat"), WGS84), crs)
-    except InputError:  # a pair that is absent or unreadable contradicts nothing
-        return False
-    if given[0] is None or given[1] is None:
+    except InputError:  # a pair that is unreadable contradicts nothing
         return False
     unit_m = parse_crs(crs).axis_info[0].unit_conversion_factor
-    return math.dist(expected, (given[0], given[1])) * unit_m > PAIRS_APART_M
+    return math.dist(expected, given) * unit_m > PAIRS_APART_M
 
 
 def _angles(row: Row, lon: str, lat: str) -> Point:

@@ -41,16 +41,20 @@ def unit_of(recording: Recording) -> float:
     return float(np.abs(head - head[0]).mean() or 1.0) * abs(recording.scales[0])
 
 
+def _step(length: int, overlap: float) -> int:
+    return max(1, round(length * (1 - overlap)))
+
+
 def _views(samples: Array, length: int, overlap: float) -> Array:
     """Return every whole window of an unbroken run, without copying."""
     if len(samples) < length:
         return np.empty((0, length), samples.dtype)
-    return sliding_window_view(samples, length)[:: max(1, round(length * (1 - overlap)))]
+    return sliding_window_view(samples, length)[:: _step(length, overlap)]
 
 
 def offsets_s(recording: Recording, length: int, overlap: float) -> Array:
     """Return when each window starts, from the start of the recording."""
-    step = max(1, round(length * (1 - overlap)))
+    step = _step(length, overlap)
     step_s = step / recording.sampling_rate_hz
     return np.concatenate(
         [

@@ -358,11 +358,8 @@ def _measures(
         duration_s=duration_s,
         drift_share=drift_share,
         may_be_overtone=f0 is not None
-        and (
-            (f0.amplitude < 3 and 1 < f0.frequency_hz / (ramp_hz or np.inf) < 3.3)
-            or credibility.may_be_overtone(
-                curve, f0.frequency_hz, f0.amplitude, [c.frequency_hz for c in found]
-            )
+        and credibility.may_be_overtone(
+            curve, f0.frequency_hz, f0.amplitude, ramp_hz, [c.frequency_hz for c in found]
         ),
         typical=float(np.median(curve.hv)),
     )

@@ -132,12 +132,15 @@ def _has_overtone(frequency_hz: Array, ln_hv: Array, top: int, tops: Array) -> b
     )
 
 
-def may_be_overtone(curve: MeanCurve, f0_hz: float, a0: float, others_hz: list[float]) -> bool:
+def may_be_overtone(
+    curve: MeanCurve, f0_hz: float, a0: float, ramp_hz: float | None, others_hz: list[float]
+) -> bool:
     """Whether the fundamental could lie below a peak: on a ramp, or under the curve's low end."""
+    if ramp_hz and a0 < 3 and 1 < f0_hz / ramp_hz < 3.3:  # a first overtone is weak
+        return True
     ratios = f0_hz / curve.frequency_hz
-    if curve.hv[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])].max(initial=0) > max(
-        2, 0.75 * a0
-    ):
+    below = curve.hv[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
+    if below.max(initial=0) > max(2, 0.75 * a0):
         return True
     # The second overtone lies at 5/3 of the first.
     return bool(ratios[0] < _OVERTONE[1]) and any(1.5 < hz / f0_hz < 1.85 for hz in others_hz)

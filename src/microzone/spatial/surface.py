@@ -61,10 +61,10 @@ class Surface:
             [points[:, :2], (points[:, 2:] - self._height_m[0]) / self._height_m[1]]
         )
 
-    def is_beyond(self, points: Array) -> Array:
-        """Mark the points so far above or below the sites that the drift is not followed there."""
+    def is_beyond(self, heights_m: Array) -> Array:
+        """Mark the rows of elevations so far from the sites' that the drift is not followed."""
         low_m, high_m = self._height_range_m
-        return ((points[:, 2:] < low_m) | (points[:, 2:] > high_m)).any(axis=1)
+        return ((heights_m < low_m) | (heights_m > high_m)).any(axis=1)
 
     def _transformed(self, transform: str) -> Samples:
         values, variance = self.samples.values - self._centre, self.samples.error_variance
@@ -77,7 +77,7 @@ class Surface:
         """Return the logarithm and its deviation; NaN where the method gives nothing."""
         held = np.column_stack([points[:, :2], np.clip(points[:, 2:], *self._height_range_m)])
         value, sigma = self._kriged(held)
-        if (beyond := self.is_beyond(points)).any():  # the drift may well go on there
+        if (beyond := self.is_beyond(points[:, 2:])).any():  # the drift may well go on there
             followed, own_sigma = self._kriged(points[beyond])
             sigma[beyond] = np.hypot(np.maximum(sigma[beyond], own_sigma), followed - value[beyond])
         if self.recipe.method == "kriging":

@@ -59,23 +59,23 @@ def typical_spacing_m(points_m: Array, quantile: float = 0.5) -> float:
     return float(np.quantile(gaps_m, quantile))
 
 
-def _extent_m(points_m: Array) -> float:
-    """Return the survey's size. Distant clusters count for no more than their sites in a row."""
-    in_a_row_m = len(points_m) * typical_spacing_m(points_m, 0.9)
-    return min(float(np.hypot(*np.ptp(points_m, axis=0))), in_a_row_m)
+def _extent_and_reach_m(points_m: Array) -> tuple[float, float]:
+    """Size up a survey. Distant clusters extend no further than their sites in a row."""
+    spacing_m = typical_spacing_m(points_m, 0.9)
+    extent_m = min(float(np.hypot(*np.ptp(points_m, axis=0))), len(points_m) * spacing_m)
+    return extent_m, max(3 * spacing_m, 0.08 * extent_m) if extent_m > 1 else 500.0
 
 
 def reach_m(points_m: Array) -> float:
     """Return how far from a site a map may still be drawn: three of the wider spacings."""
-    extent_m = _extent_m(points_m)
-    return max(3 * typical_spacing_m(points_m, 0.9), 0.08 * extent_m) if extent_m > 1 else 500.0
+    return _extent_and_reach_m(points_m)[1]
 
 
 def outline(points_m: Array) -> Any:
     """Return the hull of each cluster of stations, widened so that the outer ones have a cell."""
-    extent_m = _extent_m(points_m)
+    extent_m, size_m = _extent_and_reach_m(points_m)
     margin_m = max(typical_spacing_m(points_m) / 2, 0.04 * extent_m) if extent_m > 1 else 100.0
-    points, size_m = shapely.points(points_m), reach_m(points_m)
+    points = shapely.points(points_m)
     # On a lattice, so that thousands of stations make a few dozen discs.
     discs = shapely.buffer(
         shapely.points(np.unique(points_m // size_m, axis=0) * size_m), 3 * size_m

@@ -63,7 +63,7 @@ def _draw(job: Json, sites: list[Json], notes: list[str]) -> list[Json]:
         resonant &= np.isfinite(drift_m)
     surface = Surface(samples_of(peaked, "f0_hz", heights_m), recipe_of(job))
     if drift_m is not None and resonant.any():
-        beyond = surface.is_beyond(_points(grid, resonant, 0, drift_m)).mean()
+        beyond = surface.is_beyond(drift_m[resonant][:, None]).mean()
         if beyond > 0.005:
             notes.append(
                 f"{beyond:.0%} of the map lies far above or below every site, where f0 is a guess "
