@@ -11,7 +11,7 @@ test: .venv/installed-dev
 
 # Starts a real one-node Slurm, as root. Only for a throwaway machine.
 test-cluster: .venv/installed-dev
-	MICROZONE_TEST_CLUSTER=1 $(BIN)/pytest -q tests/test_cluster.py
+	MICROZONE_TEST_CLUSTER=1 $(BIN)/pytest -q tests/workflow/test_cluster.py
 
 bench: .venv/installed-dev .venv-peer/installed
 	$(BIN)/python -m benchmarks.speed --peer .venv-peer/bin/python
@@ -28,7 +28,7 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 
 docs: .venv/installed
-	$(BIN)/python -m microzone.campaign.reference docs
+	$(BIN)/python -m microzone.report.reference docs
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "microzone needs Python 3.11 or later: make PYTHON=python3.11")'

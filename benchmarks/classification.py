@@ -17,8 +17,8 @@ import numpy as np  # noqa: E402
 
 import microzone  # noqa: E402
 from benchmarks.running import call_peer, print_table  # noqa: E402
+from microzone.campaign.demo import miniseed  # noqa: E402
 from microzone.earth.profile import Profile  # noqa: E402
-from microzone.synthetic.demo import miniseed  # noqa: E402
 from microzone.synthetic.noise import Faults, Response, ambient_noise, site_response, soil  # noqa: E402
 
 CONDITIONS = (

@@ -15,8 +15,9 @@ import numpy as np  # noqa: E402
 
 from benchmarks.running import print_table, run_here  # noqa: E402
 from microzone.aliases import Array  # noqa: E402
-from microzone.campaign.rasters import read_grid, read_raster  # noqa: E402
-from microzone.campaign.spreadsheet import write_csv  # noqa: E402
+from microzone.files.rasters import read_raster  # noqa: E402
+from microzone.files.spreadsheet import write_csv  # noqa: E402
+from microzone.results.rasters import read_grid  # noqa: E402
 from microzone.steps.catalogue import PROPOSALS  # noqa: E402
 from microzone.synthetic.basin import CRS, Basin  # noqa: E402
 

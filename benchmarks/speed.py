@@ -24,9 +24,9 @@ import numpy as np  # noqa: E402
 import microzone  # noqa: E402
 from benchmarks.maps import World, write_campaign  # noqa: E402
 from benchmarks.running import call_peer, print_table  # noqa: E402
-from microzone.campaign.spreadsheet import write_csv  # noqa: E402
+from microzone.campaign.demo import miniseed  # noqa: E402
+from microzone.files.spreadsheet import write_csv  # noqa: E402
 from microzone.synthetic.basin import CRS, Basin  # noqa: E402
-from microzone.synthetic.demo import miniseed  # noqa: E402
 from microzone.synthetic.noise import Faults, ambient_noise, site_response, soil  # noqa: E402
 
 CORES = 2

@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from microzone.earth.profile import Profile
     from microzone.earth.transfer import herak_hv, p_transfer, sh_transfer
     from microzone.errors import InputError, MicrozoneError
-    from microzone.single_station import StationResult, analyse_station
+    from microzone.station.analysis import StationResult, analyse_station
 
 _HOMES = {
     "InputError": "errors",
     "MicrozoneError": "errors",
-    "StationResult": "single_station",
-    "analyse_station": "single_station",
+    "StationResult": "station.analysis",
+    "analyse_station": "station.analysis",
     "Modes": "earth.modes",
     "Profile": "earth.profile",
     "diffuse_field_hv": "earth.hv",

@@ -136,6 +136,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if arguments.debug:
             raise
-        for line in explain(error).splitlines():
+        for line in str(explain(error)).splitlines():
             print(f"error: {line}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

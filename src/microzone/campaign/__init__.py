@@ -1,1 +1,1 @@
-"""Settings, tables and the station cache."""
+"""What a campaign's folder says: settings, stations, boreholes, arrays, review and outlines."""

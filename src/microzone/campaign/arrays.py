@@ -8,14 +8,15 @@ from pathlib import Path
 from pyproj import Geod
 
 from microzone.aliases import Json
-from microzone.campaign import cells, positions
-from microzone.campaign.folder import file_stems, resolve, shown
-from microzone.campaign.problems import Problems
-from microzone.campaign.settings import Settings
-from microzone.campaign.sources import find_files
+from microzone.campaign import positions
 from microzone.campaign.stations import StationTable
-from microzone.campaign.tables import POSITION_COLUMNS, Row, Synonyms, Table, read_table
 from microzone.errors import InputError
+from microzone.files.folder import file_stems, resolve, shown
+from microzone.files.sources import find_files
+from microzone.problems import Problems
+from microzone.settings.model import Settings
+from microzone.tables import cells
+from microzone.tables.reader import POSITION_COLUMNS, Row, Synonyms, Table, read_table
 
 # Said once for an array, in any of its rows: lowest and highest value.
 _SITE_VALUES = {

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.campaign import positions
-from microzone.campaign.folder import resolve
-from microzone.campaign.problems import Problems
-from microzone.campaign.settings import Settings
-from microzone.campaign.tables import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, Table, read_table
 from microzone.errors import InputError
+from microzone.files.folder import resolve
+from microzone.problems import Problems
+from microzone.settings.model import Settings
+from microzone.tables.reader import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, Table, read_table
 
 COLUMNS: Synonyms = {
     "depth_m": ("bedrockdepth", "depthtobedrock", "thickness", "sedimentthickness"),

@@ -12,11 +12,11 @@ from pydantic import BaseModel, ValidationError
 
 from microzone import limits
 from microzone.aliases import Json
-from microzone.campaign.folder import CONFIG
-from microzone.campaign.problems import Problems
-from microzone.campaign.settings import Settings
-from microzone.campaign.text import decode, read_limited
 from microzone.errors import InputError
+from microzone.files.folder import CONFIG
+from microzone.files.text import decode, read_limited
+from microzone.problems import Problems
+from microzone.settings.model import Settings
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign.folder import resolve
-from microzone.campaign.problems import Problems
-from microzone.campaign.settings import Settings
-from microzone.campaign.tables import Synonyms, read_table
 from microzone.errors import InputError
+from microzone.files.folder import resolve
+from microzone.problems import Problems
+from microzone.settings.model import Settings
+from microzone.tables.reader import Synonyms, read_table
 
 COLUMNS: Synonyms = {
     "f_over_f0": ("ff0", "normalizedfrequency", "normalisedfrequency"),

@@ -11,12 +11,12 @@ from microzone.campaign.arrays import ArraySite, read_arrays
 from microzone.campaign.boreholes import Borehole, read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
-from microzone.campaign.folder import CONFIG, REVIEW, resolve, shown
-from microzone.campaign.problems import Problems, listing
-from microzone.campaign.settings import Settings
 from microzone.campaign.stations import StationTable, read_stations
-from microzone.campaign.vectors import with_sidecars
 from microzone.errors import InputError
+from microzone.files.folder import CONFIG, REVIEW, resolve, shown
+from microzone.files.vectors import with_sidecars
+from microzone.problems import Problems, listing
+from microzone.settings.model import Settings
 
 
 @dataclass

@@ -11,13 +11,13 @@ import shapely
 from microzone import limits
 from microzone.aliases import Array
 from microzone.campaign import positions
-from microzone.campaign.folder import resolve
-from microzone.campaign.problems import Problems
-from microzone.campaign.settings import Settings
-from microzone.campaign.tables import POSITION_COLUMNS, read_table
-from microzone.campaign.text import decode, read_limited
-from microzone.campaign.vectors import read_layers
 from microzone.errors import InputError
+from microzone.files.folder import resolve
+from microzone.files.text import decode, read_limited
+from microzone.files.vectors import read_layers
+from microzone.problems import Problems
+from microzone.settings.model import Settings
+from microzone.tables.reader import POSITION_COLUMNS, read_table
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 

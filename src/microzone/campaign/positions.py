@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import ProjError
 
-from microzone.campaign import cells
-from microzone.campaign.tables import Row, Table
 from microzone.errors import InputError
+from microzone.tables import cells
+from microzone.tables.reader import Row, Table
 
 WGS84 = "EPSG:4326"
 LOCAL = 'LOCAL_CS["local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'

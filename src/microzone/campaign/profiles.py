@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.campaign.problems import Problems, listing
-from microzone.campaign.tables import Synonyms, read_table
 from microzone.earth.profile import Profile
 from microzone.errors import InputError
+from microzone.problems import Problems, listing
+from microzone.tables.reader import Synonyms, read_table
 
 _NEEDED: Synonyms = {
     "thickness_m": ("h",),

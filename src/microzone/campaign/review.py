@@ -5,11 +5,11 @@ from collections import defaultdict
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign.cells import quality_class
-from microzone.campaign.folder import REVIEW
-from microzone.campaign.problems import Problems
-from microzone.campaign.tables import Row, Synonyms, read_table
 from microzone.errors import InputError
+from microzone.files.folder import REVIEW
+from microzone.problems import Problems
+from microzone.tables.cells import quality_class
+from microzone.tables.reader import Row, Synonyms, read_table
 
 COLUMNS: Synonyms = dict.fromkeys(
     ("station", "f0_hz", "class", "exclude", "note", "occurrence"), ()

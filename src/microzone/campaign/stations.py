@@ -9,14 +9,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign import cells, positions
-from microzone.campaign.folder import file_stems, resolve, shown
+from microzone.campaign import positions
 from microzone.campaign.positions import LOCAL, WGS84, Place
-from microzone.campaign.problems import Problems, listing
 from microzone.campaign.review import apply_decisions
-from microzone.campaign.settings import Settings
-from microzone.campaign.sources import find_files
-from microzone.campaign.tables import (
+from microzone.errors import InputError
+from microzone.files.folder import file_stems, resolve, shown
+from microzone.files.sources import find_files
+from microzone.problems import Problems, listing
+from microzone.settings.model import Settings
+from microzone.tables import cells
+from microzone.tables.reader import (
     F0_SYNONYMS,
     NAME_SYNONYMS,
     POSITION_COLUMNS,
@@ -25,7 +27,6 @@ from microzone.campaign.tables import (
     Table,
     read_table,
 )
-from microzone.errors import InputError
 
 COLUMNS: Synonyms = {
     "station": NAME_SYNONYMS,

@@ -9,14 +9,14 @@ import numpy as np
 from microzone.aliases import Json
 from microzone.campaign import positions
 from microzone.campaign.elevation import elevation_at
-from microzone.campaign.folder import resolve
 from microzone.campaign.inputs import Inputs, read_inputs
-from microzone.campaign.problems import listing
 from microzone.campaign.stations import Station
+from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
+from microzone.files.folder import resolve
+from microzone.problems import listing
 from microzone.spatial.grid import Grid
 from microzone.steps.compute_curves import inspect, time_limit_s
-from microzone.steps.isolation import run_each
 from microzone.steps.tasks import stage_inputs
 
 _HEADER_APART_M = 500.0
@@ -58,7 +58,7 @@ def _check_files(root: Path, inputs: Inputs) -> None:
             given = stage_inputs(station, settings)[0]
             notes, position = inspect(paths, station.files, given, response)
         except Exception as error:
-            return station, [explain(error)], []
+            return station, [str(explain(error))], []
         return station, [], [*notes, *_compare_positions(station, position, inputs.table.map_crs)]
 
     def tell(result: tuple[Station, list[str], list[str]]) -> None:
@@ -82,7 +82,7 @@ def _check_sensors(root: Path, inputs: Inputs) -> None:
         try:
             read_sensor(root, pair[1], [])
         except Exception as error:
-            return lost(pair, explain(error))
+            return lost(pair, str(explain(error)))
         return []
 
     def lost(pair: tuple[str, Json], fate: str) -> list[str]:

@@ -3,8 +3,8 @@
 import argparse
 import shlex
 
+from microzone.campaign.demo import write_demo
 from microzone.commands import engine, run
-from microzone.synthetic.demo import write_demo
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import IO, Self
 
 from microzone.aliases import Json
-from microzone.campaign.folder import LOGS
 from microzone.errors import InputError, MicrozoneError
+from microzone.files.folder import LOGS
 from microzone.shipped import ROOT
 from microzone.steps.catalogue import BATCHES, ERROR_MARK, STEPS, needed_for, receipt_file
 from microzone.steps.summary import PLANNED

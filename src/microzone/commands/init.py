@@ -6,18 +6,18 @@ from collections import Counter
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign.folder import CONFIG, shown, write_text
-from microzone.campaign.problems import listing
-from microzone.campaign.reference import commented_config
-from microzone.campaign.settings import Settings
-from microzone.campaign.sources import files_below, natural_order
-from microzone.campaign.spreadsheet import write_csv
+from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
+from microzone.files.folder import CONFIG, shown, write_text
+from microzone.files.sources import files_below, natural_order
+from microzone.files.spreadsheet import write_csv
+from microzone.problems import listing
 from microzone.recordings import grouping
 from microzone.recordings.read import CurveFileError, read_channels
 from microzone.recordings.timeline import show_time
+from microzone.report.reference import commented_config
+from microzone.settings.model import Settings
 from microzone.steps.compute_curves import time_limit_s
-from microzone.steps.isolation import run_each
 
 _MOST_FILES = 500_000
 _FEWEST_ROWS = 2000  # a shorter file of numbers with no rate is some table, not a recording
@@ -99,7 +99,9 @@ def _look(path: Path, label: str) -> list[grouping.Group] | Path | str:
     except CurveFileError:
         return path
     except Exception as error:
-        return explain(error) if isinstance(error, InputError) else f"{label}: {explain(error)}"
+        return (
+            str(explain(error)) if isinstance(error, InputError) else f"{label}: {explain(error)}"
+        )
     found = [group for group in found if group.rate_hz or group.duration_s >= _FEWEST_ROWS]
     return found or f"{label}: holds no ground motion."
 

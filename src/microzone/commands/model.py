@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Array
-from microzone.campaign.folder import atomic
-from microzone.campaign.problems import Problems
 from microzone.campaign.profiles import read_profile
-from microzone.campaign.spreadsheet import write_csv
 from microzone.depth.vs30 import nehrp_class
 from microzone.earth import hv, modes, transfer
 from microzone.earth.profile import Profile
 from microzone.errors import InputError
+from microzone.files.folder import atomic
+from microzone.files.spreadsheet import write_csv
+from microzone.problems import Problems
 
 _CURVES = {
     "sh_amplification": "SH amplification",

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from microzone.aliases import Json
-from microzone.campaign.folder import recall_json
-from microzone.campaign.problems import listing
+from microzone.files.folder import recall_json
+from microzone.problems import listing
 from microzone.steps.catalogue import LAST_RUN, STEPS, receipt_file
 from microzone.steps.plan import Plan
 from microzone.steps.tasks import Task

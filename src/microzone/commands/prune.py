@@ -4,8 +4,8 @@ import argparse
 import contextlib
 import shutil
 
-from microzone.campaign import lock
-from microzone.campaign.folder import CACHE, LOGS, PARTIAL, RESULTS, STATE, recall_json
+from microzone.engine import lock
+from microzone.files.folder import CACHE, LOGS, PARTIAL, RESULTS, STATE, recall_json
 from microzone.steps.catalogue import ARRAY_STEPS, receipt_file
 from microzone.steps.plan import make_plan
 

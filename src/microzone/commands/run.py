@@ -4,11 +4,11 @@ import argparse
 import difflib
 from pathlib import Path
 
-from microzone.campaign import lock
-from microzone.campaign.fingerprints import library_version
-from microzone.campaign.folder import CONFIG
 from microzone.commands import engine
+from microzone.engine import lock
+from microzone.engine.fingerprints import library_version
 from microzone.errors import InputError
+from microzone.files.folder import CONFIG
 from microzone.steps.catalogue import TARGETS, needed_for
 from microzone.steps.summary import summarise
 

@@ -10,10 +10,10 @@ import yaml
 
 from microzone.aliases import Json
 from microzone.campaign.config_file import merged, read_yaml
-from microzone.campaign.folder import atomic
-from microzone.campaign.result_columns import SESAME_CRITERIA
 from microzone.errors import InputError
-from microzone.single_station import OWN_COLUMNS, StationResult, analyse_station
+from microzone.files.folder import atomic
+from microzone.results.columns import SESAME_CRITERIA
+from microzone.station.analysis import OWN_COLUMNS, StationResult, analyse_station
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -1,6 +1,6 @@
 """The curves of a recording's windows, and their lognormal statistics."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,16 +8,7 @@ from microzone.aliases import Array, Json
 
 
 @dataclass(frozen=True)
-class _Storable:
-    def split(self) -> tuple[Json, dict[str, Array]]:
-        """Return the plain facts and the arrays, from which the constructor rebuilds it."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-        return {name: value for name, value in values.items() if name not in arrays}, arrays
-
-
-@dataclass(frozen=True)
-class WindowCurves(_Storable):
+class WindowCurves:
     """Smoothed spectra of every window, as natural logarithms shaped (window, frequency)."""
 
     frequency_hz: Array
@@ -31,7 +22,7 @@ class WindowCurves(_Storable):
     azimuth_deg: Array
     ln_hv_by_azimuth: Array  # (azimuth, window, frequency)
     sought_lines: bool
-    lines: list[Json]  # of machines; see quality.industrial.Line
+    lines: list[Json]  # of machines; see hvsr.machines.Line
     # Where machines distort the curves, all the others are without them, and this is with them.
     ln_hv_with_lines: Array | None
     average: str
@@ -42,25 +33,6 @@ class WindowCurves(_Storable):
     sampling_rate_hz: float
     start_s: float | None
     notes: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ImportedCurve(_Storable):
-    """A curve made elsewhere, with as much about it as its file tells."""
-
-    frequency_hz: Array
-    hv: Array
-    hv_sigma_ln: Array | None = None
-    ln_hv: Array | None = None  # of the kept windows
-    ln_spectra: Array | None = None  # vertical, north and east
-    n_windows: int | None = None
-    window_s: float | None = None
-    duration_s: float | None = None
-    # The statistics of the windows' peaks, for the peak that the file's maker chose.
-    windows_hz: float | None = None
-    sigma_hz: float | None = None
-    sigma_ln: float | None = None
-    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

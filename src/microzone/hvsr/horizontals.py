@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from microzone.aliases import Array
-from microzone.campaign.settings import CurveSettings
+from microzone.settings.curves import CurveSettings
 
 COMBINATIONS: dict[str, Callable[[Array, Array], Array]] = {
     "geometric_mean": lambda north, east: np.sqrt(north * east),

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from microzone.aliases import Array
-from microzone.campaign.settings import CurveSettings
 from microzone.hvsr.horizontals import COMBINATIONS
+from microzone.settings.curves import CurveSettings
 
 
 @dataclass(frozen=True)

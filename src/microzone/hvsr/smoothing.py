@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.aliases import Array
-from microzone.campaign.settings import Smoothing
+from microzone.settings.curves import Smoothing
 
 _CENTRES_IN_A_BLOCK = 24
 # Each from -1 to 1 across the window.

@@ -7,13 +7,12 @@ import numpy as np
 from scipy import fft
 
 from microzone.aliases import Array
-from microzone.campaign.settings import CurveSettings
 from microzone.errors import InputError
-from microzone.hvsr import horizontals, response_spectra, windows
+from microzone.hvsr import horizontals, machines, response_spectra, windows
 from microzone.hvsr.curves import WindowCurves
 from microzone.hvsr.smoothing import Smoother, smoother
-from microzone.quality import industrial
 from microzone.recordings.model import Recording
+from microzone.settings.curves import CurveSettings
 
 _FEWEST_FREQUENCIES = 8
 _WATER_LEVEL = 1e-8
@@ -45,15 +44,11 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
     _check_alive(spectra.ln_smoothed)
     lines, with_lines = [], None
     if settings.machine_damping:
-        raw = industrial.RawSpectra(
-            spectra.ln_raw, rate_hz / padded, length / rate_hz, len(clipped)
-        )
-        lines = industrial.find_lines(
-            recording, raw, smooth, frequency_hz, settings.machine_damping
-        )
+        raw = machines.RawSpectra(spectra.ln_raw, rate_hz / padded, length / rate_hz, len(clipped))
+        lines = machines.find_lines(recording, raw, smooth, frequency_hz, settings.machine_damping)
     if any(line.distorts for line in lines):
         with_lines = spectra.ln_smoothed[3] - spectra.ln_smoothed[0]
-        recording = industrial.without_lines(recording, lines)
+        recording = machines.without_lines(recording, lines)
         spectra = _spectra(recording, settings, length, frequency_hz, smooth)
     ln_vertical, ln_north, ln_east, ln_horizontal = spectra.ln_smoothed
     ln_unit = np.float32(np.log(windows.unit_of(recording) / rate_hz / _gain(recording)))

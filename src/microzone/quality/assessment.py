@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from microzone.aliases import Array
-from microzone.campaign.settings import RejectionSettings, Settings
 from microzone.errors import InputError
 from microzone.hvsr import peaks, rejection
 from microzone.hvsr.azimuths import Azimuthal, azimuthal
-from microzone.hvsr.curves import ImportedCurve, MeanCurve, WindowCurves, mean_curve
+from microzone.hvsr.curves import MeanCurve, WindowCurves, mean_curve
 from microzone.quality import credibility, sesame, shape
 from microzone.quality.classes import Classification, Measures, classify
 from microzone.quality.credibility import Candidate
 from microzone.quality.sesame import Criterion
+from microzone.recordings.model import ImportedCurve
+from microzone.settings.model import Settings
+from microzone.settings.peaks import RejectionSettings
 
 _FEWEST_WINDOWS = 3
 _DISTURBING = 0.5  # a line that changes the curve by half is a disturbance of its own

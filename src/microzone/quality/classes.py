@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from microzone.campaign.settings import ClassSettings
 from microzone.quality.sesame import Criterion
+from microzone.settings.peaks import ClassSettings
 
 FOR_A = ("stationarity", "isotropy", "artefacts", "plausibility", "robustness", "duration")
 FOR_C = ("drift", "disturbance")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from microzone.aliases import Array
-from microzone.campaign.settings import PeakSettings
 from microzone.hvsr import peaks
 from microzone.hvsr.curves import MeanCurve
 from microzone.hvsr.peaks import Band
+from microzone.settings.peaks import PeakSettings
 
 _LISTED_AMPLITUDE = 1.5
 _LISTED_FALL = 1.15

@@ -8,8 +8,8 @@ import zlib
 from pathlib import PurePosixPath
 
 from microzone import limits
-from microzone.campaign.sources import natural_order
 from microzone.errors import InputError
+from microzone.files.sources import natural_order
 
 _DEEPEST = 3
 _PIECE_BYTES = 2**14

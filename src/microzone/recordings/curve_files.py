@@ -11,10 +11,10 @@ import numpy as np
 
 from microzone import limits
 from microzone.aliases import Array
-from microzone.campaign.text import decode, read_limited
 from microzone.errors import InputError
-from microzone.hvsr.curves import ImportedCurve
+from microzone.files.text import decode, read_limited
 from microzone.recordings import archives
+from microzone.recordings.model import ImportedCurve
 from microzone.recordings.numbers import Numbers, header_time, leading_number, read_numbers
 
 _FEWEST_POINTS = 8

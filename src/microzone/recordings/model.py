@@ -83,6 +83,25 @@ class Recording:
         return sum(len(segment.vertical) for segment in self.segments) / self.sampling_rate_hz
 
 
+@dataclass(frozen=True)
+class ImportedCurve:
+    """A curve made elsewhere, with as much about it as its file tells."""
+
+    frequency_hz: Array
+    hv: Array
+    hv_sigma_ln: Array | None = None
+    ln_hv: Array | None = None  # of the kept windows
+    ln_spectra: Array | None = None  # vertical, north and east
+    n_windows: int | None = None
+    window_s: float | None = None
+    duration_s: float | None = None
+    # The statistics of the windows' peaks, for the peak that the file's maker chose.
+    windows_hz: float | None = None
+    sigma_hz: float | None = None
+    sigma_ln: float | None = None
+    notes: tuple[str, ...] = ()
+
+
 def position(lon: Any, lat: Any) -> tuple[float, float] | None:
     """Return a header's position. Zeros are what a GPS without a fix writes."""
     try:

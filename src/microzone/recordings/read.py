@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from microzone import limits
-from microzone.campaign.text import decode, marked_encoding
 from microzone.errors import InputError
+from microzone.files.text import decode, marked_encoding
 from microzone.recordings import archives, columns, instruments, seismological
 from microzone.recordings.assembly import Hints, assemble
 from microzone.recordings.curve_files import looks_like_curve

@@ -11,8 +11,8 @@ import numpy as np
 
 from microzone import limits
 from microzone.aliases import Array
-from microzone.campaign.text import read_limited
 from microzone.errors import InputError
+from microzone.files.text import read_limited
 from microzone.recordings.model import Channel
 
 _FREQUENCIES = 600

@@ -8,8 +8,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from microzone.aliases import Array, Json
 from microzone.depth.power_law import Z90, PowerLaw
-from microzone.depth.relations import published_relations
 from microzone.report.symbols import hole_symbol
+from microzone.settings.relations import published_relations
 from microzone.spatial.sections import Section
 
 _ZONE_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from microzone.aliases import Array, Json
 from microzone.campaign import positions
-from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, round_step, scale_of
+from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, scale_of
 from microzone.report.symbols import SYMBOLS, symbol_of
+from microzone.spatial.rounding import round_step
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _LONGEST_IN = 7.0

@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 
 from microzone.aliases import Array, Json
-from microzone.campaign.result_columns import CRITERIA_TITLES
 from microzone.depth.power_law import Z90, law_from
-from microzone.depth.relations import published_relations
 from microzone.report.packing import pack_raster
 from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, Scale, scale_of
 from microzone.report.symbols import hole_symbol, symbol_of
+from microzone.results.columns import CRITERIA_TITLES
+from microzone.settings.relations import published_relations
 
 # Raster: its button, its legend's title, and the unit of its values.
 LAYERS = {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.aliases import Array
+from microzone.spatial.rounding import round_step
 
 # Perceptually uniform and safe for colour-blind readers. Deep and slow ground is dark in all.
 _COLOUR_MAPS = {"f0": "viridis", "t0": "viridis_r", "depth": "viridis_r", "a0": "plasma"}
@@ -49,12 +50,6 @@ def scale_of(stem: str, values: Array) -> Scale:
     colour_map = "magma_r" if stem.endswith("_sigma_ln") else _COLOUR_MAPS.get(stem, "cividis")
     ticks = (_log_ticks(low, high) if logarithmic else ()) or linear_ticks(low, high)
     return Scale(colour_map, low, high, logarithmic, ticks)
-
-
-def round_step(least: float) -> float:
-    """Return the first of 1, 2, 5, 10, ... that is at least this large."""
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least * (1 - 1e-9))
 
 
 def linear_ticks(low: float, high: float, most: int = 8) -> tuple[float, ...]:

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from microzone.aliases import Array, Json
-from microzone.campaign.result_columns import CRITERIA_TITLES, REJECTIONS
 from microzone.report.depth_figures import plain_log_axis
 from microzone.report.packing import on_even_times
+from microzone.results.columns import CRITERIA_TITLES, REJECTIONS
 
 # The columns that a sheet shows, besides the criteria. Only a change in these redraws it.
 SHOWN = (

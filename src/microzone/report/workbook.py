@@ -6,7 +6,7 @@ from datetime import datetime
 import xlsxwriter
 
 from microzone.aliases import Json
-from microzone.campaign.result_columns import Column
+from microzone.results.columns import Column
 
 
 def workbook(columns: list[Column], rows: list[Json]) -> bytes:

@@ -11,8 +11,8 @@ from rasterio import features
 from scipy.spatial import KDTree
 
 from microzone.aliases import Array
-from microzone.report.scales import round_step
 from microzone.spatial.grid import Grid
+from microzone.spatial.rounding import round_step
 from microzone.spatial.voronoi import distinct
 
 _MOST_CONTOURS = 500

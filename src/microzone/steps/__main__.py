@@ -8,8 +8,8 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from microzone.campaign.folder import PARTIAL, read_json, write_json, write_text
 from microzone.errors import MicrozoneError, explain
+from microzone.files.folder import PARTIAL, read_json, write_json, write_text
 from microzone.steps.catalogue import BATCHES, ERROR_MARK, STEPS, job_file, receipt_file
 from microzone.threads import use_one_thread
 
@@ -63,7 +63,7 @@ def main(step: str, log: str, batch: str | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        message = explain(error)
+        message = str(explain(error))
         if not isinstance(error, MicrozoneError | OSError):
             message = f"{step}: {message} The details are in {log}."
         line = f"{ERROR_MARK}{' '.join(message.split())}\n"

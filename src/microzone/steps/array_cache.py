@@ -12,9 +12,9 @@ from microzone.arrays.coherency import Coherencies
 from microzone.arrays.dispersion import Curve, Measured
 from microzone.arrays.fk import Beams
 from microzone.arrays.spac import Fit
-from microzone.campaign import cache
+from microzone.engine import cache
+from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
-from microzone.steps.isolation import run_each
 
 _LIMIT_S = 3600
 Made = tuple[Json, dict[str, Array]]
@@ -29,7 +29,7 @@ def fill(work: Mapping[str, Callable[[], Made]]) -> None:
         except InputError as error:
             cache.store(Path(entry), cache.failure(str(error)))
         except Exception as error:
-            cache.store(Path(entry), cache.failure(explain(error), retry=True))
+            cache.store(Path(entry), cache.failure(str(explain(error)), retry=True))
 
     def lost(entry: str, fate: str) -> None:
         cache.store(Path(entry), cache.failure(f"the work on it {fate}.", retry=True))

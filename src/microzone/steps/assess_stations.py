@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from microzone.aliases import Array, Json
-from microzone.campaign import cache
 from microzone.campaign.config_file import validate
-from microzone.campaign.settings import Settings
+from microzone.engine import cache
 from microzone.errors import InputError, explain
-from microzone.hvsr.curves import ImportedCurve, WindowCurves
+from microzone.hvsr.curves import WindowCurves
 from microzone.quality.assessment import assess, assess_imported
+from microzone.recordings.model import ImportedCurve
 from microzone.recordings.timeline import time_of
+from microzone.settings.model import Settings
 from microzone.steps import station_rows
 
 
@@ -33,7 +34,7 @@ def _assessed(task: Json) -> tuple[Json, dict[str, Array]]:
     try:
         return describe(kind(**parts), task["assessment"])
     except Exception as error:
-        return cache.failure(explain(error), retry=not isinstance(error, InputError)), {}
+        return cache.failure(str(explain(error)), retry=not isinstance(error, InputError)), {}
 
 
 def describe(curves: WindowCurves | ImportedCurve, given: Json) -> tuple[Json, dict[str, Array]]:

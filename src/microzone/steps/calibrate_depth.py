@@ -7,14 +7,14 @@ from collections import defaultdict
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import RESULTS, read_json, write_json
-from microzone.campaign.problems import listing
-from microzone.campaign.result_columns import BOREHOLES, rounded
-from microzone.campaign.spreadsheet import write_csv
 from microzone.depth.calibration import Calibration, Pairs, calibrate
 from microzone.depth.power_law import Z90, PowerLaw, QuarterWavelength
 from microzone.errors import InputError
+from microzone.files.folder import RESULTS, read_json, write_json
+from microzone.files.spreadsheet import write_csv
+from microzone.problems import listing
 from microzone.report.prose import points_of_calibration
+from microzone.results.columns import BOREHOLES, rounded
 from microzone.steps import array_depths
 from microzone.steps.catalogue import DEPTHS, PROFILES, Outcome
 from microzone.steps.site_data import column_of, load_sites, mapped, points_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from microzone.campaign.folder import RESULTS, WORK
+from microzone.files.folder import RESULTS, WORK
 
 SITES = WORK / "sites.json"
 DEPTHS = WORK / "depths.json"

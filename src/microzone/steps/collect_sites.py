@@ -4,12 +4,12 @@ from collections import Counter
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign import cache
-from microzone.campaign.folder import RESULTS, write_json
-from microzone.campaign.problems import listing
-from microzone.campaign.result_columns import PEAKS, rounded
-from microzone.campaign.spreadsheet import write_csv
+from microzone.engine import cache
+from microzone.files.folder import RESULTS, write_json
+from microzone.files.spreadsheet import write_csv
+from microzone.problems import listing
 from microzone.quality import derived
+from microzone.results.columns import PEAKS, rounded
 from microzone.steps.catalogue import SITES, Outcome
 from microzone.steps.site_data import points_of
 

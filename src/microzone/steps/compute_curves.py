@@ -7,18 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from microzone.aliases import Json
-from microzone.campaign import cache
-from microzone.campaign.fingerprints import hash_file
-from microzone.campaign.settings import CurveSettings
+from microzone.engine import cache
+from microzone.engine.fingerprints import hash_file
+from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
-from microzone.hvsr.curves import ImportedCurve, WindowCurves
+from microzone.hvsr.curves import WindowCurves
 from microzone.hvsr.spectra import output_frequencies, window_curves
 from microzone.hvsr.windows import window_length
 from microzone.limits import MIB
 from microzone.recordings.assembly import Hints
 from microzone.recordings.curve_files import read_curve
+from microzone.recordings.model import ImportedCurve
 from microzone.recordings.read import read_files
-from microzone.steps.isolation import run_each
+from microzone.settings.curves import CurveSettings
 
 
 def run(tasks: list[Json], tick: Callable[[], Any]) -> None:
@@ -65,7 +66,9 @@ def _compute(task: Json) -> None:
     arrays = None
     try:
         try:
-            facts, arrays = curves_of(paths, labels, task["curves"], response).split()
+            values = vars(curves_of(paths, labels, task["curves"], response))
+            arrays = {name: value for name, value in values.items() if hasattr(value, "dtype")}
+            facts = {name: value for name, value in values.items() if name not in arrays}
         except InputError as error:
             facts = cache.failure(str(error))
         # The key stands for the bytes that were planned, and no others may be stored under it.

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import RESULTS, write_json
+from microzone.files.folder import RESULTS, write_json
 from microzone.spatial import voronoi
 from microzone.steps.catalogue import CELLS, DEPTHS, Outcome
 from microzone.steps.site_data import column_of, load_sites, mapped, points_of

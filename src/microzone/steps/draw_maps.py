@@ -12,10 +12,10 @@ from scipy.spatial import KDTree
 from microzone.aliases import Array, Json
 from microzone.campaign import positions
 from microzone.campaign.elevation import elevation_on
-from microzone.campaign.folder import RESULTS, read_json, resolve, write_bytes, write_json
-from microzone.campaign.rasters import write_raster
 from microzone.depth.power_law import PowerLaw, law_from
 from microzone.errors import InputError
+from microzone.files.folder import RESULTS, read_json, resolve, write_bytes, write_json
+from microzone.files.rasters import write_raster
 from microzone.quality.derived import PERIOD_BREAKS_S
 from microzone.spatial import voronoi
 from microzone.spatial.grid import Grid
@@ -77,7 +77,7 @@ def _draw(job: Json, sites: list[Json], notes: list[str]) -> list[Json]:
         )
 
     def write(stem: str, values: Array) -> None:
-        write_raster(MAPS / f"{stem}.tif", values, grid, job["crs"], *RASTERS[stem])
+        write_raster(MAPS / f"{stem}.tif", values, grid.transform, job["crs"], *RASTERS[stem])
 
     classes = np.where(np.isnan(f0_hz), np.nan, np.digitize(1 / f0_hz, PERIOD_BREAKS_S) + 1)
     write("period_class", np.where(nearest >= len(peaked), 0, classes))

@@ -7,10 +7,10 @@ import numpy as np
 
 from microzone.aliases import Array, Json
 from microzone.arrays.dispersion import Curve, Measured
-from microzone.campaign import array_columns, cache
-from microzone.campaign.fingerprints import digest
-from microzone.campaign.folder import RESULTS, read_json, write_json
 from microzone.depth.vs30 import nehrp_class
+from microzone.engine import cache
+from microzone.engine.fingerprints import digest
+from microzone.files.folder import RESULTS, read_json, write_json
 from microzone.inversion.data import HvData
 from microzone.inversion.profiles import (
     Inverted,
@@ -22,6 +22,7 @@ from microzone.inversion.profiles import (
     vs_at,
 )
 from microzone.report.array_panels import panels
+from microzone.results import array_columns
 from microzone.steps import array_cache
 from microzone.steps.catalogue import ARRAY_RESULTS, ARRAYS, PROFILES, Outcome
 from microzone.steps.measure_arrays import write_rows

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import resolve
-from microzone.campaign.problems import listing
 from microzone.errors import InputError
+from microzone.files.folder import resolve
+from microzone.problems import listing
 from microzone.spatial.surface import Recipe
 from microzone.spatial.variogram import Samples
 from microzone.steps.site_data import column_of, points_of

@@ -9,15 +9,15 @@ import numpy as np
 from microzone.aliases import Json
 from microzone.arrays.dispersion import Curve, Measured, measure
 from microzone.arrays.layouts import Sensor
-from microzone.campaign import cache
-from microzone.campaign.array_columns import COHERENCY, DISPERSION, LAYOUTS
-from microzone.campaign.fingerprints import digest
-from microzone.campaign.folder import write_json
-from microzone.campaign.result_columns import Column, rounded
-from microzone.campaign.spreadsheet import write_csv
+from microzone.engine import cache
+from microzone.engine.fingerprints import digest
 from microzone.errors import InputError
+from microzone.files.folder import write_json
+from microzone.files.spreadsheet import write_csv
 from microzone.recordings.assembly import Hints
 from microzone.recordings.verticals import read_vertical
+from microzone.results.array_columns import COHERENCY, DISPERSION, LAYOUTS
+from microzone.results.columns import Column, rounded
 from microzone.steps import array_cache
 from microzone.steps.catalogue import ARRAY_RESULTS, ARRAYS, Outcome
 

@@ -12,8 +12,9 @@ from typing import Any
 
 from microzone import __version__
 from microzone.aliases import Json
-from microzone.campaign.fingerprints import FileMemory, code_digest, digest, library_version
-from microzone.campaign.folder import (
+from microzone.campaign.inputs import Inputs, read_inputs
+from microzone.engine.fingerprints import FileMemory, code_digest, digest, library_version
+from microzone.files.folder import (
     PARTIAL,
     RESULTS,
     WORK,
@@ -23,9 +24,8 @@ from microzone.campaign.folder import (
     write_json,
     write_text,
 )
-from microzone.campaign.inputs import Inputs, read_inputs
-from microzone.campaign.vectors import with_sidecars
-from microzone.depth.relations import published_relations
+from microzone.files.vectors import with_sidecars
+from microzone.settings.relations import published_relations
 from microzone.steps.catalogue import (
     ARRAY_RESULTS,
     ARRAY_STEPS,
@@ -190,7 +190,7 @@ def save_plan(root: Path, plan: Plan, cores: int | None) -> Json:
         path = root / job_file(name)
         if name in plan.stale:
             (root / receipt_file(name)).unlink(missing_ok=True)
-        text = json.dumps(job)
+        text = json.dumps(job, default=str)
         if not path.is_file() or path.read_bytes() != text.encode():
             write_text(path, text)
     # To Snakemake, other batches than last time would be a reason to run the steps again.

@@ -8,13 +8,14 @@ import numpy as np
 import shapely
 
 from microzone.aliases import Array, Json
-from microzone.campaign import cache
-from microzone.campaign.folder import RESULTS, atomic, file_stems, read_json
-from microzone.campaign.rasters import read_grid, read_raster
-from microzone.campaign.spreadsheet import write_csv
 from microzone.depth.power_law import Z90, PowerLaw, law_from
+from microzone.engine import cache
+from microzone.files.folder import RESULTS, atomic, file_stems, read_json
+from microzone.files.rasters import read_raster
+from microzone.files.spreadsheet import write_csv
 from microzone.report.depth_figures import calibration_figure, section_figure
 from microzone.report.map_figure import map_figure
+from microzone.results.rasters import read_grid
 from microzone.spatial import sections, voronoi
 from microzone.steps.catalogue import CELLS, DEPTHS, MAPS, RASTERS, Outcome
 from microzone.steps.site_data import column_of, load_sites, mapped, points_of

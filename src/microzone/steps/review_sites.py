@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Json
-from microzone.campaign import cache
-from microzone.campaign.folder import RESULTS, write_json
-from microzone.campaign.result_columns import REVIEW, rounded
-from microzone.campaign.spreadsheet import write_csv
+from microzone.engine import cache
+from microzone.files.folder import RESULTS, write_json
+from microzone.files.spreadsheet import write_csv
 from microzone.quality.clusters import cluster_curves
 from microzone.quality.neighbours import compare
 from microzone.quality.shape import NARROW_OCTAVES
+from microzone.results.columns import REVIEW, rounded
 from microzone.steps.catalogue import REVIEWS, Outcome
 from microzone.steps.site_data import column_of, load_sites, points_of
 

@@ -10,8 +10,8 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 
 from microzone.aliases import Json
-from microzone.campaign.folder import CONFIG, LOGS, read_json
 from microzone.errors import MicrozoneError
+from microzone.files.folder import CONFIG, LOGS, read_json
 from microzone.shipped import ROOT
 from microzone.steps.catalogue import (
     BATCHES,
@@ -130,7 +130,7 @@ def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:
     os.environ[_PYTHON] = sys.executable
     if not workflow.is_main_process or (PLANNED in os.environ and not config):
         return _rules(read_json(PLAN))
-    from microzone.campaign import lock
+    from microzone.engine import lock
     from microzone.steps.plan import make_plan, save_plan
 
     root = Path.cwd()
@@ -148,7 +148,7 @@ def prepare(workflow: Any, config: Mapping[str, Any]) -> Rules:
 
 def _write_the_checkouts_demo(root: Path) -> None:
     from microzone.campaign.config_file import read_yaml
-    from microzone.synthetic.demo import write_demo
+    from microzone.campaign.demo import write_demo
 
     if "stations" not in read_yaml(root / CONFIG, str(CONFIG)):
         write_demo(root)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import read_json
+from microzone.files.folder import read_json
 from microzone.steps.catalogue import SITES
 
 

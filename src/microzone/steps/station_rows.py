@@ -3,11 +3,12 @@
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign.result_columns import REJECTIONS
-from microzone.hvsr.curves import ImportedCurve, WindowCurves
+from microzone.hvsr.curves import WindowCurves
 from microzone.quality import sesame, shape
 from microzone.quality.assessment import Assessment, Peak
 from microzone.quality.sesame import Criterion
+from microzone.recordings.model import ImportedCurve
+from microzone.results.columns import REJECTIONS
 
 Curves = WindowCurves | ImportedCurve
 

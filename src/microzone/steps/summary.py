@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS, read_json, recall_json
+from microzone.files.folder import RESULTS, read_json, recall_json
 from microzone.steps.catalogue import ARRAY_STEPS, PLAN, receipt_file
 
 PLANNED = "MICROZONE_PLANNED"  # set for Snakemake by `microzone run`, which holds the lock

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.aliases import Json
-from microzone.campaign import cache
-from microzone.campaign.fingerprints import FileMemory, code_digest, digest, hash_file
 from microzone.campaign.inputs import Inputs
 from microzone.campaign.stations import Station
+from microzone.engine import cache
+from microzone.engine.fingerprints import FileMemory, code_digest, digest, hash_file
 from microzone.recordings.names import component_in_file_name
 
 

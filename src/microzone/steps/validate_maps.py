@@ -3,9 +3,9 @@
 import math
 
 from microzone.aliases import Array, Json
-from microzone.campaign.folder import write_json
 from microzone.depth.power_law import Z90
 from microzone.errors import InputError
+from microzone.files.folder import write_json
 from microzone.spatial.surface import Surface
 from microzone.spatial.validation import FEWEST_SITES, FOLDS, Validation, cross_validate, folds_of
 from microzone.steps.catalogue import MAPS, VALIDATION, Outcome

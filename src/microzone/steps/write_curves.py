@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign import cache
-from microzone.campaign.folder import RESULTS, read_json, write_text
-from microzone.campaign.result_columns import REJECTIONS
-from microzone.campaign.spreadsheet import quoted
+from microzone.engine import cache
+from microzone.files.folder import RESULTS, read_json, write_text
+from microzone.files.spreadsheet import quoted
+from microzone.results.columns import REJECTIONS
 from microzone.steps.catalogue import SITES, Outcome
 
 _COLUMNS = (

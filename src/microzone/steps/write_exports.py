@@ -1,14 +1,14 @@
 """Write what other programs open: QGIS styles, a KMZ and a workbook."""
 
 from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS, write_bytes, write_text
 from microzone.campaign.positions import LOCAL
-from microzone.campaign.rasters import read_raster
-from microzone.campaign.result_columns import site_table
+from microzone.files.folder import RESULTS, write_bytes, write_text
+from microzone.files.rasters import read_raster
 from microzone.report.kmz import Overlay, kmz
 from microzone.report.qgis import raster_style
 from microzone.report.scales import scale_of
 from microzone.report.workbook import workbook
+from microzone.results.columns import site_table
 from microzone.steps.catalogue import CELLS, DEPTHS, MAPS, RASTERS, REVIEWS, Outcome
 from microzone.steps.site_data import load_sites
 

@@ -12,13 +12,14 @@ import pyogrio
 import shapely
 
 from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS, atomic, read_json
-from microzone.campaign.rasters import read_grid, read_raster
-from microzone.campaign.result_columns import BOREHOLES, Column, rounded, site_table
-from microzone.campaign.spreadsheet import write_csv
 from microzone.errors import MicrozoneError
+from microzone.files.folder import RESULTS, atomic, read_json
+from microzone.files.rasters import read_raster
+from microzone.files.spreadsheet import write_csv
 from microzone.quality.derived import PERIOD_BREAKS_S, PERIOD_CLASSES
 from microzone.report.qgis import layer_styles
+from microzone.results.columns import BOREHOLES, Column, rounded, site_table
+from microzone.results.rasters import read_grid
 from microzone.spatial import zones
 from microzone.steps.catalogue import CELLS, DEPTHS, MAPS, PROPOSALS, REVIEWS, Outcome
 from microzone.steps.decluster_sites import pooled

@@ -1,7 +1,7 @@
 """Record what the results were made from."""
 
 from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS, write_json
+from microzone.files.folder import RESULTS, write_json
 from microzone.steps.catalogue import Outcome
 
 

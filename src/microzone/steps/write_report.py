@@ -10,14 +10,15 @@ import yaml
 from markupsafe import Markup
 
 from microzone.aliases import Json
-from microzone.campaign import cache, positions
-from microzone.campaign.folder import RESULTS, read_json, write_text
-from microzone.campaign.rasters import read_raster
-from microzone.campaign.result_columns import CRITERIA_TITLES, REJECTIONS
+from microzone.campaign import positions
+from microzone.engine import cache
+from microzone.files.folder import RESULTS, read_json, write_text
+from microzone.files.rasters import read_raster
 from microzone.report import page_data, prose
 from microzone.report.packing import IMAGE_COLUMNS, pack_station
 from microzone.report.symbols import SYMBOLS
 from microzone.report.templates import render
+from microzone.results.columns import CRITERIA_TITLES, REJECTIONS
 from microzone.shipped import RESOURCES
 from microzone.steps.catalogue import (
     ARRAY_STEPS,

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Json
-from microzone.campaign import cache
-from microzone.campaign.fingerprints import code_digest, digest
-from microzone.campaign.folder import RESULTS, atomic, write_bytes
-from microzone.campaign.result_columns import CRITERIA_TITLES, SITES, rounded
+from microzone.engine import cache
+from microzone.engine.fingerprints import code_digest, digest
+from microzone.files.folder import RESULTS, atomic, write_bytes
 from microzone.report.station_sheet import SHOWN, station_sheet
+from microzone.results.columns import CRITERIA_TITLES, SITES, rounded
 from microzone.steps.catalogue import DEPTHS, Outcome
 from microzone.steps.plot_maps import map_figures
 from microzone.steps.site_data import load_sites

@@ -1,9 +1,9 @@
 """Write the site table."""
 
 from microzone.aliases import Json
-from microzone.campaign.folder import RESULTS
-from microzone.campaign.result_columns import site_table
-from microzone.campaign.spreadsheet import write_csv
+from microzone.files.folder import RESULTS
+from microzone.files.spreadsheet import write_csv
+from microzone.results.columns import site_table
 from microzone.steps.catalogue import CELLS, DEPTHS, REVIEWS, Outcome
 from microzone.steps.site_data import load_sites
 

@@ -1,0 +1,1 @@
+"""The station cache, batches, fingerprints, the lock, isolation, and starting Snakemake."""

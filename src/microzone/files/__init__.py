@@ -1,0 +1,1 @@
+"""Atomic writes, text, and GIS input and output."""

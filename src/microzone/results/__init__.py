@@ -1,0 +1,1 @@
+"""The columns of the results, and a writer for each file format."""

@@ -1,0 +1,1 @@
+"""One station, from its files to its record."""

@@ -1,0 +1,1 @@
+"""The sites together: depths, review, statistics and rasters."""

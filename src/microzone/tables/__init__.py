@@ -1,0 +1,1 @@
+"""Reading any table, whatever it is about."""
