@@ -35,7 +35,7 @@ def sensors(profile=ROCK, positions_m=TRIANGLES_M, start_s=0.0, delays_s=0.0, **
 def measured(own):
     warnings = []
     curve, layouts = measure(own, warnings)
-    return curve, layouts, " ".join(warnings)
+    return curve, layouts, " ".join(map(str, warnings))
 
 
 def assert_is_rock(curve, rtol=0.05):

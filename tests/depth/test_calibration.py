@@ -104,6 +104,25 @@ def test_poor_boreholes_are_refused_unless_b_is_given(f0_hz, depth_m, message):
     assert calibrate(pairs(f0_hz, depth_m), b=1.3).law.a == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("f0_hz", "depth_m", "cause"),
+    [
+        ([1, 3], [90, 20], "only 2 {kind}(s) reach bedrock and have an f0."),
+        ([1, 1.1, 1.2], [90, 80, 70], "the {kind}s' f0 spans only 1 to 1.2 Hz, too narrow a range"),
+        ([1, 2, 4], [30, 60, 120], "the 3 {kind}s do not fix how depth falls with f0 (b = -1.00 ±"),
+    ],
+)
+@pytest.mark.parametrize("kind", ["borehole", "array"])
+def test_a_refusal_names_its_kind_and_keeps_cause_from_cure(f0_hz, depth_m, cause, kind):
+    with pytest.raises(InputError) as refusal:
+        calibrate(pairs(f0_hz, depth_m), kind=kind)
+    message = refusal.value.message
+    assert message.code == "depth.refused"
+    assert str(message.values["cause"]).startswith(cause.format(kind=kind))
+    assert "Add" not in str(message.values["cause"])
+    assert str(message.values["cure"]).startswith("Add")
+
+
 @given(st.floats(0.3, 15), st.sampled_from([(0, 0), (0.3, 0), (0, 2.5)]))
 def test_a_shear_wave_reaches_that_depth_in_a_quarter_period(f0_hz, gradient):
     law = QuarterWavelength(50, 1, vs_exponent=gradient[0], vs_gradient_per_s=gradient[1])

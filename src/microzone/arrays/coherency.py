@@ -8,6 +8,7 @@ from scipy import fft
 from microzone.aliases import Array
 from microzone.arrays.layouts import Layout, Sensor, pair_vectors_m
 from microzone.errors import InputError
+from microzone.messages import Message
 
 STEP_LN = np.log(2) / 12  # between frequencies, and the width of the band at each
 _BLOCKS = 10
@@ -82,10 +83,7 @@ def coherencies(
     steps = np.arange(np.ceil(np.log(max(fmin_hz, 8 / window_s)) / STEP_LN), 200)
     frequency_hz = np.exp(steps[steps * STEP_LN <= np.log(highest_hz)] * STEP_LN)
     if len(frequency_hz) < 6:
-        raise InputError(
-            "under half an octave is within its sampling rate and window. Widen the band of "
-            "`dispersion`, or lengthen `dispersion.window_s`."
-        )
+        raise InputError(Message("arrays.narrow_band"))
     bins_hz = np.arange(round(highest_hz * 1.1 * window_s)) / window_s
     spectra = np.stack([_spectra(s, starts_s, window_s, len(bins_hz)) for s in layout.sensors], -1)
     spectra = spectra[np.isfinite(spectra[:, 0]).all(axis=1)]
@@ -98,8 +96,12 @@ def coherencies(
         spectra = spectra[(loudness < _TRANSIENT**2 * np.median(loudness, axis=0)).all(axis=1)]
     if len(spectra) < _FEWEST_WINDOWS:
         raise InputError(
-            f"its sensors share only {len(spectra)} quiet window(s) of {window_s:g} s, and "
-            f"{_FEWEST_WINDOWS} are needed. Record longer, or shorten `dispersion.window_s`."
+            Message(
+                "arrays.too_few_windows",
+                count=len(spectra),
+                window_s=window_s,
+                needed=_FEWEST_WINDOWS,
+            )
         )
     blocks = np.linspace(0, len(spectra), min(_BLOCKS, len(spectra) // 2), False).astype(int)
     cross = [np.add.reduceat(_band(spectra, bins_hz, hz), blocks) for hz in frequency_hz]

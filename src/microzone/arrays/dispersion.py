@@ -12,6 +12,7 @@ from microzone.arrays.fk import Beams, beamform
 from microzone.arrays.layouts import SHORTEST_S, Layout, Sensor, find_layouts, is_near_linear
 from microzone.arrays.spac import Fit, continuous, esac, spac
 from microzone.errors import InputError
+from microzone.messages import Message
 
 _DIRECTIONAL = 0.5
 _LOW_COHERENCE = 0.7
@@ -53,7 +54,7 @@ class Curve:
 
 def measure(
     sensors: list[Sensor],
-    warnings: list[str],
+    warnings: list[Message],
     fmin_hz: float = 0.5,
     fmax_hz: float = 50.0,
     window_s: float | None = None,
@@ -62,61 +63,54 @@ def measure(
     layouts = find_layouts(sensors)
     placed = {id(sensor) for layout in layouts for sensor in layout.sensors}
     if alone := [sensor.name for sensor in sensors if id(sensor) not in placed]:
-        warnings.append(
-            f"Left out {', '.join(alone)}: under {SHORTEST_S:g} s in common with another sensor. "
-            "Check the clock and the files."
-        )
+        warnings.append(Message("arrays.no_common_time", names=alone, shortest_s=SHORTEST_S))
     results = []
     for number, layout in enumerate(layouts, start=1):
-        own: list[str] = []
+        findings: list[Message] = []
         try:
-            results.append(_layout(layout, own, fmin_hz, fmax_hz, window_s))
+            results.append(_layout(layout, findings, fmin_hz, fmax_hz, window_s))
         except InputError as error:
-            own.append(str(error))
-        warnings += [f"Layout {number}: {text}" for text in own]
+            findings.append(error.message)
+        warnings += [Message("arrays.in_layout", number=number, cause=cause) for cause in findings]
     _compare(results, warnings)
     curve = merge(results)
     if not len(curve.frequency_hz):
-        raise InputError("no phase velocity could be measured.")
+        raise InputError(Message("arrays.no_velocity"))
     return curve, results
 
 
 def _layout(
-    layout: Layout, warnings: list[str], fmin_hz: float, fmax_hz: float, window_s: float | None
+    layout: Layout, warnings: list[Message], fmin_hz: float, fmax_hz: float, window_s: float | None
 ) -> Measured:
     names = [sensor.name for sensor in layout.sensors]
     places = [sensor.position_m for sensor in layout.sensors]
     if twins := [name for name, own in zip(names, places, strict=True) if places.count(own) > 1]:
-        raise InputError(f"{' and '.join(twins)} have the same position. Correct it.")
+        listed: str | Message = twins[0]
+        for twin in twins[1:]:
+            listed = Message("common.and_last", first=[listed], last=twin)
+        raise InputError(Message("arrays.same_position", names=listed))
     measured = coherencies(layout, fmin_hz, fmax_hz, window_s)
     fit = esac(measured)
     while 3 * len(names) > 2 * len(layout.sensors) and (fault := worst_sensor(measured, fit)):
-        warnings.append(f"left out {names.pop(fault[0])}: {fault[1]}.")
-        measured = measured.without(fault[0])
+        sensor, cause = fault
+        warnings.append(Message("arrays.sensor_left_out", name=names.pop(sensor), cause=cause))
+        measured = measured.without(sensor)
         fit = esac(measured)
     if not fit.kept.any():
-        raise InputError(
-            "its coherencies fit no wave that it can resolve. Check the positions and their "
-            "units, the clocks and the polarities; or it needs more sensors, or other spacings."
-        )
+        raise InputError(Message("arrays.no_wave"))
     beams = beamform(measured, fit)
     if is_near_linear(measured.positions_m):
-        warnings.append(
-            "it is nearly a line, so the velocities are too high unless the noise comes from all "
-            "sides. Add a sensor off the line."
-        )
+        warnings.append(Message("arrays.nearly_a_line"))
     elif np.median(beams.directionality[fit.kept]) > _DIRECTIONAL:
         mean = np.exp(1j * np.radians(beams.back_azimuth_deg[fit.kept])).sum()
-        warnings.append(
-            f"the noise comes mostly from {np.degrees(np.angle(mean)) % 360:.0f}°, which may bias "
-            "the velocities. Compare them with FK's."
-        )
+        azimuth_deg = np.degrees(np.angle(mean)) % 360
+        warnings.append(Message("arrays.one_sided_noise", azimuth_deg=azimuth_deg))
     if (share := np.median(fit.coherent[fit.kept])) < _LOW_COHERENCE:
-        warnings.append(f"coherence is low: {share:.0%} of the power crosses the array.")
+        warnings.append(Message("arrays.low_coherence", share=share))
     return Measured(names, layout.start_s, measured, fit, spac(measured, fit), beams)
 
 
-def _compare(layouts: list[Measured], warnings: list[str]) -> None:
+def _compare(layouts: list[Measured], warnings: list[Message]) -> None:
     """Tell of layouts that disagree where their bands overlap; neither shows which is right."""
     curves = [
         dict(
@@ -131,13 +125,10 @@ def _compare(layouts: list[Measured], warnings: list[str]) -> None:
     for (a, first), (b, second) in combinations(enumerate(curves, start=1), 2):
         ratios_ln = [np.log(first[hz] / second[hz]) for hz in first if hz in second]
         if len(ratios_ln) >= 3 and (apart_ln := abs(np.median(ratios_ln))) > _DISAGREE_LN:
-            text = (
-                f"the velocities of layouts {a} and {b} differ by a factor of "
-                f"{np.exp(apart_ln):.2g}. Check their positions and units, or `exclude` one."
-            )
+            finding = Message("arrays.layouts_differ", first=a, second=b, factor=np.exp(apart_ln))
             if apart_ln > _CONTRADICT_LN:
-                raise InputError(text)
-            warnings.append(text)
+                raise InputError(finding)
+            warnings.append(finding)
 
 
 def merge(layouts: list[Measured]) -> Curve:

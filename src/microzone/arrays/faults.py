@@ -7,12 +7,13 @@ from microzone.aliases import Array
 from microzone.arrays.coherency import Coherencies
 from microzone.arrays.layouts import is_near_linear
 from microzone.arrays.spac import Fit, esac, is_one_sided
+from microzone.messages import Message
 
 _DELAY_S = np.linspace(-3, 3, 3001)
 _LEAST_AGREEMENT = 0.6  # of the median sensor's
 
 
-def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
+def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, Message] | None:
     """Return a sensor that is not to be used, and why. It takes four to tell."""
     count = len(measured.positions_m)
     if count < 4:
@@ -46,12 +47,13 @@ def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, str] | None:
     if delayed[np.abs(_DELAY_S) <= slack_s].max() > _LEAST_AGREEMENT:
         return None
     if -as_is > 0.8 * max(delayed.max(), _LEAST_AGREEMENT):
-        return sensor, "its polarity is reversed. Multiply its samples by -1"
+        return sensor, Message("arrays.reversed_polarity")
     if delayed.max() > _LEAST_AGREEMENT:
         ahead_s = _DELAY_S[delayed.argmax()]
-        way = "ahead" if ahead_s > 0 else "behind"
-        return sensor, f"its clock seems about {abs(ahead_s):.2g} s {way}. Correct its start time"
-    return sensor, "it does not move with the others. Check its clock, position and coupling"
+        if ahead_s > 0:
+            return sensor, Message("arrays.clock_ahead", offset_s=ahead_s)
+        return sensor, Message("arrays.clock_behind", offset_s=abs(ahead_s))
+    return sensor, Message("arrays.incoherent_sensor")
 
 
 def _agreement(measured: Coherencies, fit: Fit) -> Array:

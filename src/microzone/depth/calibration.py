@@ -1,6 +1,7 @@
 """Fitting z = a·f0^-b to boreholes."""
 
 from dataclasses import dataclass, fields
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -8,14 +9,14 @@ from scipy import special
 from microzone.aliases import Array
 from microzone.depth.power_law import Z90, PowerLaw
 from microzone.errors import InputError
+from microzone.messages import Message
 
 _NARROWEST_RANGE = 1.3
 _MOST_FOLDS = 200
 _OUTLIER_SIGMAS = 3.0
 _BISQUARE = 4.685
-_CURE = (
-    "Add boreholes, or hold b with `depth.b` so that a alone is fitted, or give `depth.relation`."
-)
+
+Kind = Literal["borehole", "array"]
 
 
 @dataclass(frozen=True)
@@ -49,18 +50,21 @@ class Calibration:
     is_outlier: Array
 
 
-def calibrate(pairs: Pairs, method: str = "least_squares", b: float | None = None) -> Calibration:
-    """Fit the relation, or say why these boreholes cannot give one."""
+def calibrate(
+    pairs: Pairs, method: str = "least_squares", b: float | None = None, kind: Kind = "borehole"
+) -> Calibration:
+    """Fit the relation, or say why these depths cannot give one.
+
+    A refusal is ``depth.refused``, with a ``cause`` and a ``cure``. ``kind`` is what they call the
+    source of a depth.
+    """
     exact = pairs[~pairs.is_lower_bound]
     count = len(exact.f0_hz)
-    _check(exact, method, b)
+    _check(exact, method, b, kind)
     law = _fit(pairs, method, b)
     freedom = count - (2 if b is None else 1)
-    if b is None and not 2 * np.sqrt(law.covariance[2]) < law.b <= 5:
-        raise InputError(
-            f"the {count} boreholes do not fix how depth falls with f0 (b = {law.b:.2f} ± "
-            f"{np.sqrt(law.covariance[2]):.2f}). {_CURE}"
-        )
+    if b is None:
+        _check_exponent(law, count, kind)
     residuals, sigmas = (
         _left_out(pairs, method, b, law) if freedom else np.full((2, len(pairs.f0_hz)), np.nan)
     )
@@ -83,21 +87,40 @@ def calibrate(pairs: Pairs, method: str = "least_squares", b: float | None = Non
     )
 
 
-def _check(exact: Pairs, method: str, b: float | None) -> None:
+def _refusal(cause: Message, cure: Message) -> InputError:
+    return InputError(Message("depth.refused", cause=cause, cure=cure))
+
+
+def _check(exact: Pairs, method: str, b: float | None, kind: Kind) -> None:
     count = len(exact.f0_hz)
     if count < (3 if b is None else 1):
-        raise InputError(f"only {count} borehole(s) reach bedrock and have an f0. {_CURE}")
+        if kind == "array":
+            raise _refusal(
+                Message("depth.too_few_arrays", count=count), Message("depth.add_arrays")
+            )
+        raise _refusal(
+            Message("depth.too_few_boreholes", count=count), Message("depth.add_boreholes")
+        )
     low_hz, high_hz = exact.f0_hz.min(), exact.f0_hz.max()
     if b is None and high_hz < _NARROWEST_RANGE * low_hz:
-        raise InputError(
-            f"the boreholes' f0 spans only {low_hz:.3g} to {high_hz:.3g} Hz, too narrow a range to "
-            f"fit b. {_CURE}"
-        )
+        if kind == "array":
+            cause = Message("depth.arrays_too_alike", low_hz=low_hz, high_hz=high_hz)
+        else:
+            cause = Message("depth.boreholes_too_alike", low_hz=low_hz, high_hz=high_hz)
+        raise _refusal(cause, Message("depth.add_boreholes"))
     if method == "van_noten" and not (exact.f0_sigma_hz > 0).all():
-        raise InputError(
-            "`depth.method: van_noten` needs a positive `f0_sigma_hz` for every borehole. "
-            "Add the column, or name yours in `depth.columns`."
-        )
+        raise _refusal(Message("depth.no_f0_sigma"), Message("depth.add_f0_sigma"))
+
+
+def _check_exponent(law: PowerLaw, count: int, kind: Kind) -> None:
+    b_sigma = np.sqrt(law.covariance[2])
+    if 2 * b_sigma < law.b <= 5:
+        return
+    if kind == "array":
+        cause = Message("depth.arrays_leave_b_open", count=count, b=law.b, b_sigma=b_sigma)
+    else:
+        cause = Message("depth.boreholes_leave_b_open", count=count, b=law.b, b_sigma=b_sigma)
+    raise _refusal(cause, Message("depth.add_boreholes"))
 
 
 def _left_out(pairs: Pairs, method: str, b: float | None, law: PowerLaw) -> tuple[Array, Array]:

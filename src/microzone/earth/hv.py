@@ -9,6 +9,7 @@ from microzone.earth.compliance import RADIAL, TRANSVERSE, VERTICAL, compliance
 from microzone.earth.modes import Modes, Wave, attenuation_per_m, surface_wave_modes
 from microzone.earth.profile import Profile, checked_frequencies
 from microzone.errors import InputError
+from microzone.messages import Message
 
 WAVES: tuple[Wave, Wave] = ("rayleigh", "love")
 
@@ -62,11 +63,11 @@ def surface_source_hv(
     damping in every layer, and has no sources within ``source_free_m``.
     """
     if form not in ("arai_tokimatsu", "lunedei_albarello"):
-        raise InputError('`form` must be "arai_tokimatsu" or "lunedei_albarello".')
+        raise InputError(Message("earth.bad_form"))
     if not (0 <= vertical_share <= 1 and source_free_m >= 0):
-        raise InputError("`vertical_share` must be from 0 to 1, and `source_free_m` 0 or more.")
+        raise InputError(Message("earth.bad_sources"))
     if form == "lunedei_albarello" and not np.all(profile.damping_s):
-        raise InputError("Lunedei and Albarello's form needs `damping_s` above 0 in every layer.")
+        raise InputError(Message("earth.no_damping"))
     modes = [surface_wave_modes(profile, frequency_hz, wave) for wave in WAVES]
     powers = [(own.medium_response_m_n / own.wavenumber_rad_m) ** 2 for own in modes]
     if form == "lunedei_albarello":

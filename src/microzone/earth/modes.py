@@ -11,6 +11,7 @@ from microzone.aliases import Array
 from microzone.earth.compliance import COUPLED, RADIAL, TRANSVERSE, VERTICAL, compliance
 from microzone.earth.profile import Profile, checked_frequencies
 from microzone.errors import InputError
+from microzone.messages import Message
 
 Wave = Literal["rayleigh", "love"]
 
@@ -44,7 +45,7 @@ def surface_wave_modes(
 ) -> Modes:
     """Return the first ``count`` modes of the elastic profile, or all that exist (up to 100)."""
     if wave not in _EQUATIONS or (count is not None and count < 1):
-        raise InputError('`wave` must be "rayleigh" or "love", and `count` at least 1.')
+        raise InputError(Message("earth.bad_wave_or_count"))
     frequency_hz = checked_frequencies(frequency_hz)
     # One frequency at a time: following a mode from the last frequency can land on another.
     columns = [phase_velocities(profile, one[None], wave, count, 2e-3) for one in frequency_hz]
@@ -129,7 +130,7 @@ def effective_velocity_m_s(
     sources on the surface would. It is NaN beyond the first branch of J0.
     """
     if not np.all(np.asarray(distance_m) > 0):
-        raise InputError("`distance_m` must be above 0.")
+        raise InputError(Message("earth.bad_distance"))
     shares = power_shares(rayleigh, from_surface)
     kr = np.nan_to_num(rayleigh.wavenumber_rad_m * distance_m)
     # In the root of 1 - J0, which is straight near zero.

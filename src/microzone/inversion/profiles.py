@@ -21,6 +21,7 @@ from microzone.inversion.data import (
 )
 from microzone.inversion.layers import Prior, anchored_start, third_wavelength_start
 from microzone.inversion.search import Problem, ensemble, global_starts, least_squares
+from microzone.messages import Message
 
 _WIDEST_BEDROCK_RANGE = 2.0  # high over low
 _POOR_FIT = 2.0
@@ -76,10 +77,7 @@ def invert(
         start = anchored_start(hv.f0_hz, options.anchor_vs_m_s, options.anchor_depth_m)
         frequency_hz, own = hv.frequency_hz, []
     else:
-        raise InputError(
-            "H/V alone cannot tell thick, stiff sediments from thin, soft ones. It needs a "
-            "station with a curve and a peak, and `anchor_vs_m_s` or `anchor_depth_m`."
-        )
+        raise InputError(Message("inversion.no_anchor"))
     problem = Problem(own + data, Prior(start), frequency_hz, options.modes, options.water_table_m)
     rng = np.random.default_rng(options.seed)
     starts = global_starts(problem, rng) if options.method == "global" else [start]

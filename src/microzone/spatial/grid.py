@@ -11,6 +11,7 @@ from rasterio.transform import Affine
 from microzone import limits
 from microzone.aliases import Array
 from microzone.errors import InputError
+from microzone.messages import Message
 
 _DEFAULT_CELLS = 250_000
 _NICE_STEPS = (1, 2, 2.5, 5, 10)
@@ -39,9 +40,14 @@ class Grid:
         shape = (max(1, top - bottom), max(1, right - left))
         if shape[0] * shape[1] > limits.RASTER_CELLS:
             raise InputError(
-                f"cells of {cell_m:g} m over {(east - west) / 1000:.3g} by "
-                f"{(north - south) / 1000:.3g} km would be {shape[0] * shape[1]:,}, and the limit "
-                f"is {limits.RASTER_CELLS:,}. Raise `maps.cell_m`, or narrow `boundary`."
+                Message(
+                    "spatial.too_many_cells",
+                    cell_m=cell_m,
+                    width_km=(east - west) / 1000,
+                    height_km=(north - south) / 1000,
+                    count=shape[0] * shape[1],
+                    limit=limits.RASTER_CELLS,
+                )
             )
         return cls(left * cell_m, top * cell_m, cell_m, shape)
 

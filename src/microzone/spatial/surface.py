@@ -7,6 +7,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from microzone.aliases import Array
 from microzone.errors import InputError
+from microzone.messages import Message
 from microzone.spatial.kriging import Kriging
 from microzone.spatial.variogram import Samples, fit_variogram, fitted_sites
 from microzone.spatial.voronoi import distinct
@@ -108,9 +109,7 @@ def simple_estimate(method: str, samples: Samples, points_m: Array) -> Array:
     if method == "linear":
         mesh = triangles(positions_m)
         if mesh is None:
-            raise InputError(
-                "`maps.method: linear` needs three sites that are not in a line. Use kriging."
-            )
+            raise InputError(Message("spatial.no_triangle"))
         index = mesh.find_simplex(points_m)
         shares = np.einsum(
             "ijk,ik->ij", mesh.transform[index, :2], points_m - mesh.transform[index, 2]
