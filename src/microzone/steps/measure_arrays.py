@@ -14,6 +14,7 @@ from microzone.engine.fingerprints import digest
 from microzone.errors import InputError
 from microzone.files.folder import write_json
 from microzone.files.spreadsheet import write_csv
+from microzone.messages import Message
 from microzone.recordings.assembly import Hints
 from microzone.recordings.verticals import read_vertical
 from microzone.results.array_columns import COHERENCY, DISPERSION, LAYOUTS
@@ -67,11 +68,12 @@ def _measure(rows: list[Json], settings: Json) -> array_cache.Made:
         warnings += [f"{row['name']}: {note}" for note in notes]
     if len(kinds) > 1:
         raise InputError("it mixes accelerometers and velocity sensors. Exclude one kind.")
+    findings: list[Message] = []
     try:
-        facts, arrays = array_cache.packed(*measure(sensors, warnings, **settings))
+        facts, arrays = array_cache.packed(*measure(sensors, findings, **settings))
     except InputError as error:
-        raise InputError(" ".join([str(error), *warnings[:4]])) from None
-    return facts | {"warnings": warnings}, arrays
+        raise InputError(" ".join(map(str, [error, *warnings, *findings][:5]))) from None
+    return facts | {"warnings": [*warnings, *map(str, findings)]}, arrays
 
 
 def write_rows(path: Path, columns: list[Column], rows: list[Json]) -> None:
