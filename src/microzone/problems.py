@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from microzone.errors import InputError
+from microzone.messages import Message
 
 
 @dataclass
 class Problems:
-    """Messages by what they cost."""
+    """Messages by what they cost, one problem an item."""
 
-    fatal: list[str] = field(default_factory=list)  # nothing can run
-    rows: list[str] = field(default_factory=list)  # one row is lost or in doubt
-    notes: list[str] = field(default_factory=list)  # something was assumed
+    fatal: list[Message] = field(default_factory=list)  # nothing can run
+    rows: list[Message] = field(default_factory=list)  # one row is lost or in doubt
+    notes: list[Message] = field(default_factory=list)  # something was assumed
 
     @contextlib.contextmanager
     def caught(self) -> Iterator[None]:
@@ -21,15 +22,12 @@ class Problems:
         try:
             yield
         except InputError as error:
-            self.fatal.append(str(error))
+            if error.message.code == "common.lines":
+                self.fatal += error.message.values["parts"]
+            else:
+                self.fatal.append(error.message)
 
     def raise_if_fatal(self) -> None:
         """Raise one error that lists every fatal problem."""
         if self.fatal:
-            raise InputError("\n".join(self.fatal))
-
-
-def listing(items: list[str] | list[int], most: int = 8) -> str:
-    """Join the first few items, and count the rest."""
-    shown = ", ".join(str(item) for item in items[:most])
-    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+            raise InputError(Message("common.lines", parts=self.fatal))

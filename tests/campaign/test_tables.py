@@ -68,7 +68,7 @@ def test_one_table_saved_in_many_ways(campaign, content):
 
 def test_other_code_pages(campaign):
     text = PLAIN.replace("Ñuñoa 3/b", "Łódź")
-    assert "read as cp1252" in load(campaign, text.encode("cp1250")).problems.notes[0]
+    assert "read as cp1252" in str(load(campaign, text.encode("cp1250")).problems.notes[0])
     assert found(load(campaign, text.encode("cp1250"), encoding="cp1250"))[2][0] == "Łódź"
 
 
@@ -99,7 +99,9 @@ def test_gis_layers_in_their_own_crs(campaign, name):
     layer.to_crs(3857).to_file(campaign.root / name)
     inputs = load(campaign, stations=name)
     assert found(inputs) == EXPECTED
-    assert inputs.table.map_crs == "EPSG:32719" and "distorts areas" in inputs.problems.notes[0]
+    assert inputs.table.map_crs == "EPSG:32719" and "distorts areas" in str(
+        inputs.problems.notes[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,7 @@ def test_gis_layers_in_their_own_crs(campaign, name):
 def test_a_bad_cell_costs_its_row(campaign, row, reason):
     lines = PLAIN.splitlines()
     inputs = load(campaign, "\n".join([*lines[:2], row, *lines[2:]]))
-    (message,) = inputs.problems.rows
+    (message,) = map(str, inputs.problems.rows)
     assert message.startswith("config/stations.csv, row 3 (") and reason in message
     assert [bool(s.failure) for s in inputs.table.stations] == [False, True, False, False, False]
 
@@ -149,20 +151,19 @@ def test_a_bad_cell_costs_its_row(campaign, row, reason):
     ids=range(7),
 )
 def test_what_stops_a_table(campaign, content, settings, message):
-    assert message in "\n".join(load(campaign, content, **settings).problems.fatal)
+    assert message in "\n".join(map(str, load(campaign, content, **settings).problems.fatal))
 
 
 @pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?", "####"])
 def test_a_spreadsheet_s_error_is_not_a_comment(campaign, error):
     inputs = load(campaign, f"lon,lat,station,f0_hz\n11,46,A,2\n{error},46,B,2\n")
-    assert "row 3 (B)" in inputs.problems.rows[0]
+    assert "row 3 (B)" in str(inputs.problems.rows[0])
 
 
 def test_depths_in_feet_are_not_taken_for_metres(campaign):
     boreholes = campaign.boreholes([{"Depth (ft)": 100, "f0": 1}])
-    assert (
-        "no column for the depth"
-        in load(campaign, PLAIN, depth={"boreholes": boreholes}).problems.fatal[0]
+    assert "no column for the depth" in str(
+        load(campaign, PLAIN, depth={"boreholes": boreholes}).problems.fatal[0]
     )
 
 
@@ -171,7 +172,7 @@ def test_a_row_of_units_is_heeded(campaign):
         holes = campaign.boreholes([{"depth": unit, "f0": "[Hz]"}, {"depth": 100, "f0": 1}])
         return load(campaign, PLAIN, depth={"boreholes": holes})
 
-    assert "`depth` is in ft" in inputs("ft").problems.fatal[0]
+    assert "`depth` is in ft" in str(inputs("ft").problems.fatal[0])
     assert found(inputs("(m)")) == EXPECTED and len(inputs("m").boreholes) == 1
 
 
@@ -182,7 +183,7 @@ def test_a_station_named_as_a_unit_is_no_row_of_units(campaign):
 
 def test_a_total_depth_is_not_taken_for_bedrock(campaign):
     holes = {"boreholes": campaign.boreholes([{"Depth (m)": 90, "Bedrock (m)": 60, "f0": 1}])}
-    assert "could both be the depth" in load(campaign, PLAIN, depth=holes).problems.fatal[0]
+    assert "could both be the depth" in str(load(campaign, PLAIN, depth=holes).problems.fatal[0])
     named = holes | {"columns": {"depth_m": "Bedrock (m)"}}
     assert load(campaign, PLAIN, depth=named).boreholes[0].depth_m == 60
 
@@ -206,7 +207,7 @@ def test_ditto_marks_swallow_no_row(campaign, separator, extras):
 
 def test_two_positions_in_a_row_must_agree(campaign):
     content = "station,lon,lat,x,y,f0\nA,9,0.001,500000,110,1\nB,9,0.01,500000,300,1\n"
-    (problem,) = load(campaign, content, crs=32632).problems.rows
+    (problem,) = map(str, load(campaign, content, crs=32632).problems.rows)
     assert "row 3: lon,lat and x,y are over 100 m apart" in problem
 
 
@@ -219,7 +220,7 @@ def test_a_time_of_day_is_not_taken_for_seconds(cell):
 
 def test_one_name_for_two_places(campaign):
     inputs = load(campaign, PLAIN + "NA,-70.53,-33.26,4\n")
-    assert "rows 3, 6: The name NA is used for places 1,86" in inputs.problems.rows[0]
+    assert "rows 3, 6: The name NA is used for places 1,86" in str(inputs.problems.rows[0])
     assert len({station.stem for station in inputs.table.stations}) == 5
 
 
@@ -239,7 +240,7 @@ def test_a_boundary_in_any_crs(campaign, name, crs):
     boundary = shapely.from_wkb(load(campaign, PLAIN, boundary=name).boundary)
     assert boundary.symmetric_difference(area.to_crs(32719)[0]).area < 1e-4 * boundary.area
     swapped = PLAIN.replace("lon,lat", "lat,lon")
-    assert "no station lies inside" in load(campaign, swapped, boundary=name).problems.fatal[0]
+    assert "no station lies inside" in str(load(campaign, swapped, boundary=name).problems.fatal[0])
 
 
 def test_windows_paths_awkward_names_and_formulas(campaign):
@@ -270,13 +271,13 @@ def test_limits(campaign, monkeypatch):
     load(campaign, PLAIN, maps={"cell_m": 0.01})
     assert "the limit is 50,000,000. Raise `maps.cell_m`" in campaign.run().output
     monkeypatch.setattr(limits, "TABLE_ROWS", 3)
-    assert "more than 3 rows" in load(campaign).problems.fatal[0]
+    assert "more than 3 rows" in str(load(campaign).problems.fatal[0])
     monkeypatch.setattr(limits, "TABLE_BYTES", 50)
-    assert "over the limit" in load(campaign).problems.fatal[0]
+    assert "over the limit" in str(load(campaign).problems.fatal[0])
     monkeypatch.undo()
     monkeypatch.setattr(limits, "RECORDING_BYTES", 50)
     campaign.recorded(1)
-    assert "limit for a station" in load(campaign).problems.rows[0]
+    assert "limit for a station" in str(load(campaign).problems.rows[0])
 
 
 @given(st.lists(st.text(max_size=300), max_size=8))
@@ -347,9 +348,9 @@ def test_hemispheres_in_headers_and_columns(campaign, content):
 
 def test_thousands_marks_that_shrink_a_survey_are_reported(campaign):
     content = "station;x;y;f0\nA;150.250;170.100;1\nB;151.250;170.900;2\nC;150.700;171.300;3\n"
-    assert "hold degrees" in load(campaign, content, crs=31370).problems.fatal[0]
-    assert (
-        "within 15 m" in load(campaign, content.replace(";15", ";65"), crs=31370).problems.rows[0]
+    assert "hold degrees" in str(load(campaign, content, crs=31370).problems.fatal[0])
+    assert "within 15 m" in str(
+        load(campaign, content.replace(";15", ";65"), crs=31370).problems.rows[0]
     )
 
 
@@ -375,7 +376,6 @@ def test_a_boundary_of_lines_and_one_of_several_layers(campaign):
     inputs = load(campaign, "station,x,y,f0\nA,150050,170050,1\n", crs=31370, boundary="b.gpkg")
     assert shapely.from_wkb(inputs.boundary).area == pytest.approx(9900)
     layer.to_file(campaign.root / "b.gpkg", layer="province")
-    assert (
-        "several layers (town, province)"
-        in load(campaign, crs=31370, boundary="b.gpkg").problems.fatal[0]
+    assert "several layers (town, province)" in str(
+        load(campaign, crs=31370, boundary="b.gpkg").problems.fatal[0]
     )

@@ -2,23 +2,27 @@
 
 import math
 import statistics
-from dataclasses import dataclass, field
+from collections import defaultdict
 from pathlib import Path
 
 from pyproj import Geod
 
-from microzone.aliases import Json
 from microzone.campaign import positions
-from microzone.campaign.stations import StationTable
+from microzone.campaign.records import ArraySite, Point, SensorRow, StationTable
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL, WGS84, Place, convert
 from microzone.files.folder import file_stems, resolve, shown
 from microzone.files.sources import find_files
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables import cells
 from microzone.tables.reader import POSITION_COLUMNS, Row, Synonyms, Table, read_table
 
-# Said once for an array, in any of its rows: lowest and highest value.
+# Our choice: sensors are about this wide, so positions that are nearer are degrees or kilometres.
+_SMALLEST_ARRAY_M = 0.2
+# Said once for an array, in any of its rows: lowest and highest value. Our choice, wide enough
+# for any basin, to catch a wrong unit or sign.
 _SITE_VALUES = {
     "water_table_m": (0, 2000),
     "anchor_depth_m": (0.5, 5000),
@@ -33,20 +37,6 @@ COLUMNS: Synonyms = {
 }
 
 
-@dataclass
-class ArraySite:
-    """The rows that share an `array` name."""
-
-    name: str
-    row: int
-    stem: str = ""
-    sensors: list[Json] = field(default_factory=list)
-    values: Json = field(default_factory=dict)  # its own settings for the inversion
-    hv_station: str | None = None
-    point: positions.Point | None = None  # in the CRS of the maps, if the table places it
-    failure: str | None = None
-
-
 def read_arrays(
     root: Path, settings: Settings, stations: StationTable, problems: Problems
 ) -> list[ArraySite]:
@@ -55,102 +45,121 @@ def read_arrays(
     if label is None:
         return []
     table = read_table(resolve(root, label), label, COLUMNS, problems, encoding=settings.encoding)
-    table.require("the array's name", "", ("array",))
+    table.require(Message("campaign.wanted_array"), "", ("array",))
     needs_sensors = settings.inversion.data != "hv"
     if needs_sensors:
-        table.require("the files", "", ("recording",))
+        table.require(Message("campaign.wanted_files"), "", ("recording",))
     if needs_sensors and not table.has_points and not {"x", "y"} <= set(table.columns):
-        table.require("the position", "", ("x_m", "y_m"), ("lon", "lat"))
+        table.require(Message("campaign.wanted_position"), "", ("x_m", "y_m"), ("lon", "lat"))
     if not table.rows:
-        raise InputError(f"{label}: the table has no sensors. Add a row for each.")
+        raise InputError(Message("campaign.no_sensors", file=label))
     sites: dict[str, ArraySite] = {}
+    in_degrees: dict[str, list[tuple[SensorRow, Point]]] = defaultdict(list)
     for row in table.rows:
         try:
             if row.fault or not row.text("array"):
-                raise InputError(row.fault or "no array name. Fill in `array`.")
+                raise InputError(row.fault or Message("campaign.no_array_name"))
             if row.flag("exclude"):
                 continue
             site = sites.setdefault(row.text("array"), ArraySite(row.text("array"), row.number))
             _read_site_cells(site, row)
             if needs_sensors:
-                site.sensors.append(_sensor(root, row, table))
-        except (InputError, OSError) as error:
-            name = row.text("station") or row.text("array") or "no name"
-            problems.rows.append(f"{label}, row {row.number} ({name}): {error}")
+                sensor, degrees = _read_sensor(root, row, table)
+                site.sensors.append(sensor)
+                if degrees:
+                    in_degrees[site.name].append((sensor, degrees))
+        except InputError as error:
+            problems.rows.append(_at_row(label, row, error.message))
+        except OSError as error:
+            problems.rows.append(_at_row(label, row, Message("common.text", text=str(error))))
     for site, stem in zip(sites.values(), file_stems(list(sites)), strict=True):
         site.stem = stem
         try:
-            _place(site, stations.map_crs)
+            _place(site, in_degrees[site.name], stations.map_crs)
             _check(site, settings, stations)
         except InputError as error:
-            site.failure = str(error)
-            problems.rows.append(f"{label}, array {site.name}: {error}")
+            site.failure = error.message
+            problems.rows.append(
+                Message("campaign.in_array", file=label, name=site.name, cause=error.message)
+            )
     return list(sites.values())
 
 
+def _at_row(label: str, row: Row, cause: Message) -> Message:
+    name = row.text("station") or row.text("array") or Message("campaign.no_name")
+    return Message("common.in_named_row", file=label, row=row.number, name=name, cause=cause)
+
+
 def _read_site_cells(site: ArraySite, row: Row) -> None:
-    said: Json = {name: row.value(name, *limits) for name, limits in _SITE_VALUES.items()}
-    said["hv_station"] = row.text("hv_station") or None
-    for name, value in said.items():
-        before = site.hv_station if name == "hv_station" else site.values.get(name)
-        if value is not None and before not in (None, value):
-            raise InputError(f"`{name}` is {before} in an earlier row of this array. Keep one.")
-    site.hv_station = said.pop("hv_station") or site.hv_station
-    site.values |= {name: value for name, value in said.items() if value is not None}
+    cells_read = {name: row.value(name, *limits) for name, limits in _SITE_VALUES.items()}
+    values = {name: value for name, value in cells_read.items() if value is not None}
+    for name, value in values.items():
+        _check_agrees(name, site.values.get(name), value)
+    if hv_station := row.text("hv_station"):
+        _check_agrees("hv_station", site.hv_station, hv_station)
+        site.hv_station = hv_station
+    site.values |= values
 
 
-def _sensor(root: Path, row: Row, table: Table) -> Json:
+def _check_agrees(column: str, earlier: float | str | None, value: float | str) -> None:
+    if earlier is not None and earlier != value:
+        raise InputError(Message("campaign.rows_disagree", column=column, earlier=earlier))
+
+
+def _read_sensor(root: Path, row: Row, table: Table) -> tuple[SensorRow, Point | None]:
+    """Return a sensor, and its lon,lat if `_place` is still to turn those into metres."""
     if not row.has("recording"):
-        raise InputError("no `recording`. Name its files, or set `exclude`.")
-    sensor: Json = {
-        "name": row.text("station") or f"row {row.number}",
-        "files": [shown(path, root) for path in find_files(root, row.text("recording"))],
-        **{key: cells.moment(row.text(key)) if row.has(key) else None for key in ("start", "end")},
-    }
+        raise InputError(Message("campaign.no_sensor_recording"))
+    sensor = SensorRow(
+        name=row.text("station") or f"row {row.number}",
+        files=[shown(path, root) for path in find_files(root, row.text("recording"))],
+        start=cells.moment(row.text("start")) if row.has("start") else None,
+        end=cells.moment(row.text("end")) if row.has("end") else None,
+        position_m=(math.nan, math.nan),
+    )
     if row.has("x") and row.has("y"):
-        return sensor | {"position_m": (row.value("x"), row.value("y"))}
+        sensor.position_m = (row.value("x") or 0.0, row.value("y") or 0.0)
+        return sensor, None
     place = positions.read_place(row, table, None)
     if place is None:
-        raise InputError("no position. Fill in `x_m`,`y_m` or `lon`,`lat`.")
-    if place.crs == positions.LOCAL:
-        return sensor | {"position_m": (place.x, place.y)}
-    return sensor | {"degrees": positions.convert(place, positions.WGS84)}
+        raise InputError(Message("campaign.no_sensor_position"))
+    if place.crs == LOCAL:
+        sensor.position_m = (place.x, place.y)
+        return sensor, None
+    return sensor, convert(place, WGS84)
 
 
-def _place(site: ArraySite, map_crs: str) -> None:
+def _place(site: ArraySite, in_degrees: list[tuple[SensorRow, Point]], map_crs: str) -> None:
     """Turn degrees into true metres east and north of the array's middle."""
-    degrees = [sensor.pop("degrees") for sensor in site.sensors if "degrees" in sensor]
-    if not degrees:
+    if not in_degrees:
         return
-    if len(degrees) < len(site.sensors):
-        raise InputError("some sensors have `x_m`,`y_m` and others `lon`,`lat`. Use one pair.")
-    middle = [statistics.median_low(values) for values in zip(*degrees, strict=True)]
-    for sensor, own in zip(site.sensors, degrees, strict=True):
-        azimuth_deg, _, distance_m = Geod(ellps="WGS84").inv(*middle, *own)
+    middle_lon = statistics.median_low(lon for _, (lon, _) in in_degrees)
+    middle_lat = statistics.median_low(lat for _, (_, lat) in in_degrees)
+    for sensor, (lon, lat) in in_degrees:
+        azimuth_deg, _, distance_m = Geod(ellps="WGS84").inv(middle_lon, middle_lat, lon, lat)
         turn = math.radians(azimuth_deg)
-        sensor["position_m"] = (distance_m * math.sin(turn), distance_m * math.cos(turn))
-    if map_crs != positions.LOCAL:
-        site.point = positions.convert(
-            positions.Place(middle[0], middle[1], positions.WGS84), map_crs
-        )
+        sensor.position_m = (distance_m * math.sin(turn), distance_m * math.cos(turn))
+    if len(in_degrees) < len(site.sensors):
+        raise InputError(Message("campaign.mixed_sensor_positions"))
+    if map_crs != LOCAL:
+        site.point = convert(Place(middle_lon, middle_lat, WGS84), map_crs)
 
 
 def _check(site: ArraySite, settings: Settings, stations: StationTable) -> None:
     inversion = settings.inversion
     if site.hv_station and site.hv_station not in {s.name for s in stations.stations}:
-        raise InputError(f"no station is named `{site.hv_station}`. Correct `hv_station`.")
+        raise InputError(Message("campaign.unknown_hv_station", name=site.hv_station))
     if inversion.data == "hv":
         if not any(site.values.get(name) for name in ("anchor_depth_m", "anchor_vs_m_s")):
-            raise InputError(
-                "H/V alone cannot tell thick, stiff sediments from thin, soft ones. Give it an "
-                "`anchor_vs_m_s` or an `anchor_depth_m`."
-            )
+            raise InputError(Message("campaign.no_anchor"))
     elif len(site.sensors) < 2:
-        raise InputError("it has under two usable sensors. Add or correct its rows.")
-    elif all(max(map(abs, _apart_m(site, sensor))) < 0.2 for sensor in site.sensors):
-        raise InputError("its sensors are under 0.2 m apart. Give `x_m`,`y_m` in metres.")
+        raise InputError(Message("campaign.too_few_sensors"))
+    elif _reach_m(site.sensors) < _SMALLEST_ARRAY_M:
+        raise InputError(Message("campaign.array_too_small", apart_m=_SMALLEST_ARRAY_M))
 
 
-def _apart_m(site: ArraySite, sensor: Json) -> list[float]:
-    first = site.sensors[0]["position_m"]
-    return [a - b for a, b in zip(sensor["position_m"], first, strict=True)]
+def _reach_m(sensors: list[SensorRow]) -> float:
+    """Return how far the sensors lie from the first, along x or along y."""
+    first_x, first_y = sensors[0].position_m
+    points_m = [sensor.position_m for sensor in sensors]
+    return max(max(abs(x - first_x), abs(y - first_y)) for x, y in points_m)

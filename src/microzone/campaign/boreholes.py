@@ -1,12 +1,14 @@
 """The borehole table."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.campaign import positions
+from microzone.campaign.records import Borehole
 from microzone.errors import InputError
+from microzone.files.crs import convert
 from microzone.files.folder import resolve
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables.reader import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, Table, read_table
@@ -27,24 +29,6 @@ _ROCK = re.compile(r"(?i)rock|basement|substrat")
 _NO_DEPTH = re.compile(r"(?i)elev|level|alt|asl|vs|vel|type|code|age")
 
 
-@dataclass
-class Borehole:
-    """One row of the borehole table, with x,y in the CRS of the maps."""
-
-    name: str
-    row: int
-    depth_m: float | None = None
-    depth_sigma_m: float | None = None
-    f0_hz: float | None = None
-    f0_sigma_hz: float | None = None
-    station: str | None = None
-    x: float | None = None
-    y: float | None = None
-    zone: str | None = None
-    reached_bedrock: bool = True
-    unused: str | None = None  # why it takes no part in the calibration
-
-
 def _check_which_depth(table: Table) -> None:
     """Refuse to take a hole's total depth for the depth of bedrock."""
     used = table.columns["depth_m"]
@@ -54,8 +38,7 @@ def _check_which_depth(table: Table) -> None:
         numbers = {r.others[name] for r in table.rows if re.fullmatch(r"[\d.,]+", r.others[name])}
         if _ROCK.search(name) and not _NO_DEPTH.search(name) and numbers - {"0", "1"}:
             raise InputError(
-                f"{table.label}: `{used}` and `{name}` could both be the depth to bedrock. Name "
-                f'the right one in `depth.columns`, as {{depth_m: "{name}"}}.'
+                Message("campaign.two_depths", file=table.label, used=used, other=name)
             )
 
 
@@ -69,17 +52,14 @@ def read_boreholes(
     table = read_table(
         resolve(root, label), label, COLUMNS, problems, settings.depth.columns, settings.encoding
     )
-    table.require("the depth", "depth.columns", ("depth_m",))
+    table.require(Message("campaign.wanted_depth"), "depth.columns", ("depth_m",))
     _check_which_depth(table)
     if not table.has_points:
         choices = ("f0_hz",), ("station",), ("lon", "lat"), ("x", "y")
-        table.require("its f0", "depth.columns", *choices)
+        table.require(Message("campaign.wanted_f0"), "depth.columns", *choices)
     zones = {row.text("zone") for row in table.rows}
     if unknown := [zone for zone in settings.depth.exclude_zones if zone not in zones]:
-        raise InputError(
-            f"{label}: no borehole is in the zone `{unknown[0]}` of `depth.exclude_zones`. "
-            "Correct the name, or name the column of zones in `depth.columns`."
-        )
+        raise InputError(Message("campaign.unknown_zone", file=label, zone=unknown[0]))
     boreholes = []
     for row in table.rows:
         name = row.text("borehole") or row.text("station") or f"row {row.number}"
@@ -89,11 +69,11 @@ def read_boreholes(
             if row.fault:
                 raise InputError(row.fault)
             if row.flag("exclude") or hole.zone in settings.depth.exclude_zones:
-                hole.unused = "excluded"
+                hole.unused = Message("campaign.excluded")
                 continue
             hole.depth_m = row.value("depth_m", 0.01, 20_000)
             if hole.depth_m is None:
-                raise InputError("no depth. Fill in `depth_m`, or set `exclude`.")
+                raise InputError(Message("campaign.no_depth"))
             hole.depth_sigma_m = row.value("depth_sigma_m", 0, 20_000)
             hole.f0_hz = row.value("f0_hz", 0.001, 1000)
             hole.f0_sigma_hz = row.value("f0_sigma_hz", 0, 1000)
@@ -101,18 +81,32 @@ def read_boreholes(
             hole.station = row.text("station") or None
             try:
                 if place := positions.read_place(row, table, settings.crs):
-                    hole.x, hole.y = positions.convert(place, map_crs)
+                    hole.x, hole.y = convert(place, map_crs)
             except InputError as error:
                 if hole.f0_hz is None and hole.station is None:
                     raise
                 problems.notes.append(
-                    f"{label}, row {row.number} ({name}): used without its position: {error}"
+                    Message(
+                        "campaign.unplaced_borehole",
+                        file=label,
+                        row=row.number,
+                        name=name,
+                        cause=error.message,
+                    )
                 )
             if hole.f0_hz is None and hole.station and hole.station not in station_names:
-                raise InputError(f"no station is named `{hole.station}`. Correct the name.")
+                raise InputError(Message("campaign.unknown_station", name=hole.station))
             if hole.f0_hz is None and hole.station is None and hole.x is None:
-                raise InputError("no `f0_hz`, `station` or position. Give one of them.")
+                raise InputError(Message("campaign.no_borehole_f0"))
         except InputError as error:
-            hole.unused = str(error)
-            problems.rows.append(f"{label}, row {row.number} ({name}): {error}")
+            hole.unused = error.message
+            problems.rows.append(
+                Message(
+                    "common.in_named_row",
+                    file=label,
+                    row=row.number,
+                    name=name,
+                    cause=error.message,
+                )
+            )
     return boreholes

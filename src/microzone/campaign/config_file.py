@@ -1,24 +1,28 @@
 """Reading config.yaml into settings, with errors that say what to type instead."""
 
 import contextlib
-import difflib
-import typing
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from microzone import limits
 from microzone.aliases import Json
 from microzone.errors import InputError
 from microzone.files.folder import CONFIG
 from microzone.files.text import decode, read_limited
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
+from microzone.settings.validation import validate
 
-Model = TypeVar("Model", bound=BaseModel)
+
+class _RepeatedKeyError(yaml.MarkedYAMLError):
+    def __init__(self, key: yaml.Node) -> None:
+        super().__init__(problem_mark=key.start_mark)
+        self.key = key.value
 
 
 class _Loader(yaml.SafeLoader):
@@ -26,15 +30,13 @@ class _Loader(yaml.SafeLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
-        node.value = [(key, value) for key, value in node.value if _is_empty(value)] + [
-            (key, value) for key, value in node.value if not _is_empty(value)
-        ]
-        for key, value in node.value:
-            if _is_empty(value):  # a bare heading, as `microzone init` writes them
-                continue
+        # Bare headings, as `microzone init` writes them, go first, so that a filled one wins.
+        bare = [(key, value) for key, value in node.value if _is_empty(value)]
+        filled = [(key, value) for key, value in node.value if not _is_empty(value)]
+        node.value = bare + filled
+        for key, _ in filled:
             if isinstance(key.value, str) and key.value in seen:
-                problem = f"`{key.value}` is given twice; merge the two"
-                raise yaml.constructor.ConstructorError(None, None, problem, key.start_mark)
+                raise _RepeatedKeyError(key)
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 
@@ -54,9 +56,7 @@ def load_settings(
     """
     path = root / CONFIG
     if not path.is_file() and not overrides and not (root / Settings().stations).is_file():
-        raise InputError(
-            f"{root} is not a campaign: it has no {CONFIG}. Start one with `microzone init`."
-        )
+        raise InputError(Message("campaign.not_a_campaign", folder=root, config=CONFIG))
     given = merged(read_yaml(path, str(CONFIG)) if path.is_file() else {}, overrides or {})
     with problems.caught():
         return validate(Settings, given, str(CONFIG))
@@ -74,15 +74,22 @@ def read_yaml(path: Path, label: str) -> Json:
     try:
         given = yaml.load(text.replace("\xa0", " ").expandtabs(2), _Loader)
     except (yaml.YAMLError, ValueError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f"{label}, line {mark.line + 1}" if mark else label
-        raise InputError(
-            f"{where}: not valid YAML ({getattr(error, 'problem', error)}). Write `key: value`, "
-            "indent with spaces, and put Windows paths in single quotes."
-        ) from None
+        raise InputError(_explain_yaml(error, label)) from None
     if given is not None and not isinstance(given, dict):
-        raise InputError(f"{label}: holds no settings. Write one `key: value` a line.")
+        raise InputError(Message("campaign.no_settings", file=label))
     return given or {}
+
+
+def _explain_yaml(error: Exception, label: str) -> Message:
+    reason: Message | str
+    if isinstance(error, _RepeatedKeyError):
+        reason = Message("campaign.repeated_key", key=error.key)
+    else:
+        reason = str(getattr(error, "problem", error))
+    cause = Message("campaign.bad_yaml", reason=reason)
+    if mark := getattr(error, "problem_mark", None):
+        return Message("campaign.in_line", file=label, line=mark.line + 1, cause=cause)
+    return Message("common.in_file", file=label, cause=cause)
 
 
 def merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> Json:
@@ -92,66 +99,3 @@ def merged(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> Json:
         both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         result[key] = merged(result[key], value) if both else value
     return result
-
-
-def validate(model: type[Model], given: Mapping[str, Any], label: str) -> Model:
-    """Build settings, or raise one error that lists everything wrong with them."""
-    try:
-        return model.model_validate(given)
-    except ValidationError as error:
-        lines = [f"{label}: {_explain(model, fault)}" for fault in error.errors()]
-        raise InputError("\n".join(dict.fromkeys(lines))) from None
-
-
-def section_of(annotation: Any) -> type[BaseModel] | None:
-    """Return the group of settings that a field holds, if it holds one."""
-    for option in (annotation, *typing.get_args(annotation)):
-        if isinstance(option, type) and issubclass(option, BaseModel):
-            return option
-    return None
-
-
-def _keys(model: type[BaseModel], prefix: str = "") -> list[str]:
-    keys = []
-    for name, field in model.model_fields.items():
-        keys.append(prefix + name)
-        if section := section_of(field.annotation):
-            keys += _keys(section, f"{prefix}{name}.")
-    return keys
-
-
-def _explain(model: type[BaseModel], fault: Any) -> str:
-    key = ".".join(str(part) for part in fault["loc"] if not isinstance(part, int))
-    if fault["type"] == "extra_forbidden":
-        return f"`{key}` is not a setting. {_suggest(key, _keys(model))}"
-    message = fault["msg"].removeprefix("Value error, ")
-    if fault["type"] == "value_error":
-        return f"`{key}`: {message}" if key else message
-    if fault["type"] == "missing":
-        return f"`{key}` is missing. Give it a value."
-    if fault["type"] == "model_type":
-        message = "It should hold settings of its own, each as `key: value`"
-    given = fault["input"]
-    shown = (
-        "null"
-        if given is None
-        else type(given).__name__
-        if isinstance(given, list | dict)
-        else given
-    )
-    return f"`{key}` cannot be `{shown}`. {message.replace('Input should', 'It should')}."
-
-
-def _suggest(key: str, known: list[str]) -> str:
-    parent, _, name = key.lower().rpartition(".")
-
-    def likeness(other: str) -> float:
-        other_parent, _, other_name = other.rpartition(".")
-        ratio = difflib.SequenceMatcher(None, name, other_name).ratio()
-        return ratio + 0.15 * (other_parent == parent) + 0.2 * other_name.startswith(name)
-
-    best = max(known, key=likeness)
-    if likeness(best) >= 0.7:
-        return f"Did you mean `{best}`?"
-    siblings = [other for other in known if other.rpartition(".")[0] == parent]
-    return f"Here there are {', '.join(other.rpartition('.')[2] for other in siblings)}."

@@ -9,11 +9,12 @@ import obspy
 import shapely
 
 from microzone.aliases import Array
-from microzone.campaign import positions
 from microzone.errors import InputError
+from microzone.files.crs import WGS84, transformer
 from microzone.files.folder import CONFIG, write_bytes, write_text
 from microzone.files.rasters import write_raster
 from microzone.files.spreadsheet import write_csv
+from microzone.messages import Message
 from microzone.shipped import ROOT
 from microzone.spatial.grid import Grid
 from microzone.synthetic.basin import CRS, Basin
@@ -72,7 +73,7 @@ def write_demo(root: Path, sites: int = 60, seed: int = 1, *, arrays: bool = Fal
         write_arrays(root, good, rng, miniseed)
     else:
         write_csv(root / "config/boreholes.csv", ["borehole", "station", "depth_m"], boreholes)
-    to_degrees = positions.transformer(CRS, positions.WGS84).transform
+    to_degrees = transformer(CRS, WGS84).transform
     outline = shapely.transform(basin.boundary, lambda xy: np.round(to_degrees(*xy.T), 7).T)
     write_text(root / "config/boundary.geojson", json.dumps(outline.__geo_interface__))
     grid = Grid.covering(basin.boundary.bounds, 20.0)
@@ -95,10 +96,7 @@ def _refuse_to_overwrite(root: Path, configs: tuple[bytes, bytes]) -> None:
             (root / name).exists() for name in (*used, "config/arrays.csv", "recordings", "truth")
         )
     if taken:
-        raise InputError(
-            f"{root} already holds a campaign, or an edited demo, which the demo would overwrite. "
-            "Name a new folder, or run this one with `microzone run`."
-        )
+        raise InputError(Message("campaign.demo_would_overwrite", folder=root))
 
 
 def _write_site(

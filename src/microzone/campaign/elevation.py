@@ -14,8 +14,9 @@ from rasterio.warp import Resampling, transform
 from rasterio.windows import Window
 
 from microzone.aliases import Array
-from microzone.campaign.positions import LOCAL
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL
+from microzone.messages import Message
 from microzone.spatial.grid import Grid
 
 _POSSIBLE_M = (-500, 9000)  # outside, a value is nodata that the file does not declare
@@ -25,19 +26,17 @@ _POSSIBLE_M = (-500, 9000)  # outside, a value is nodata that the file does not 
 def _opened(path: Path, label: str, crs: str) -> Iterator[tuple[Any, Any]]:
     """Yield the raster, and its CRS if that differs from the maps'."""
     if not path.is_file():
-        raise InputError(f"{label}: no such file. Correct `maps.dem`.")
+        raise InputError(Message("campaign.no_dem", file=label))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)  # told below, by its coverage
             raster = rasterio.open(path)
         with raster:
             if raster.crs is None and crs != LOCAL:
-                raise InputError(f"{label}: states no coordinate system. Assign it one in a GIS.")
+                raise InputError(Message("campaign.dem_without_crs", file=label))
             yield raster, None if crs == LOCAL or raster.crs == crs else raster.crs
     except RasterioError as error:
-        raise InputError(
-            f"{label}: not a readable raster ({error}). Save it as a GeoTIFF."
-        ) from None
+        raise InputError(Message("campaign.bad_dem", file=label, reason=str(error))) from None
 
 
 def _in_metres(values: Array, raster: Any) -> Array:
@@ -70,7 +69,7 @@ def elevation_at(path: Path, label: str, points_m: Array, crs: str) -> Array:
             if weights.any():
                 heights_m[at] = np.nansum(weights * values) / weights.sum()
     if np.isnan(heights_m).all():
-        raise InputError(f"{label}: covers no station. Check its coordinate system and extent.")
+        raise InputError(Message("campaign.dem_covers_nothing", file=label))
     return heights_m
 
 

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from pathlib import Path
 
-from microzone.aliases import Json
+from microzone.campaign.records import EmrCategory, Point
 from microzone.errors import InputError
 from microzone.files.folder import resolve
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables.reader import Synonyms, read_table
@@ -16,24 +17,34 @@ COLUMNS: Synonyms = {
     "f0_min_hz": (),
     "f0_max_hz": (),
 }
+_LEAST_RATIO = 1e-6  # our choice of a number above zero, since both columns go into logarithms
+_OPEN_END_HZ = 1e9  # stands for no upper limit, as JSON has no infinity
 
 
-def read_emr(root: Path, settings: Settings, problems: Problems) -> list[Json]:
+def read_emr(root: Path, settings: Settings, problems: Problems) -> list[EmrCategory]:
     """Return each category: its range of f0, and its ratios against f/f0."""
     label = settings.peaks.emr_table
     if label is None:
         return []
     table = read_table(resolve(root, label), label, COLUMNS, problems, encoding=settings.encoding)
-    table.require("the ratios", "", ("f_over_f0", "emr"))
-    points = defaultdict(list)
+    table.require(Message("campaign.wanted_ratios"), "", ("f_over_f0", "emr"))
+    by_range: dict[tuple[float, float], list[Point]] = defaultdict(list)
     for row in table.rows:
         try:
-            point = row.value("f_over_f0", 1e-6), row.value("emr", 1e-6)
-            if row.fault or None in point:
-                raise InputError(row.fault or "a value is missing. Fill it in, or remove the row.")
-            points[row.value("f0_min_hz") or 0.0, row.value("f0_max_hz") or 1e9].append(point)
+            f_over_f0, ratio = row.value("f_over_f0", _LEAST_RATIO), row.value("emr", _LEAST_RATIO)
+            if row.fault or f_over_f0 is None or ratio is None:
+                raise InputError(row.fault or Message("campaign.no_emr_value"))
+            range_hz = row.value("f0_min_hz") or 0.0, row.value("f0_max_hz") or _OPEN_END_HZ
+            by_range[range_hz].append((f_over_f0, ratio))
         except InputError as error:
-            raise InputError(f"{label}, row {row.number}: {error}") from None
-    if not points or any(len({x for x, _ in own}) < max(2, len(own)) for own in points.values()):
-        raise InputError(f"{label}: each range of f0 needs two or more rows, each at its own f/f0.")
-    return [{"range_hz": key, "points": sorted(own)} for key, own in sorted(points.items())]
+            raise InputError(
+                Message("common.in_row", file=label, row=row.number, cause=error.message)
+            ) from None
+    if not by_range or not all(_is_curve(points) for points in by_range.values()):
+        raise InputError(Message("campaign.short_emr_range", file=label))
+    return [EmrCategory(range_hz, sorted(by_range[range_hz])) for range_hz in sorted(by_range)]
+
+
+def _is_curve(points: list[Point]) -> bool:
+    distinct = {f_over_f0 for f_over_f0, _ in points}
+    return len(points) >= 2 and len(distinct) == len(points)

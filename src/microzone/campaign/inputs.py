@@ -5,17 +5,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from microzone.aliases import Json
-from microzone.campaign import positions
-from microzone.campaign.arrays import ArraySite, read_arrays
-from microzone.campaign.boreholes import Borehole, read_boreholes
+from microzone.campaign.arrays import read_arrays
+from microzone.campaign.boreholes import read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
-from microzone.campaign.stations import StationTable, read_stations
+from microzone.campaign.records import ArraySite, Borehole, EmrCategory, StationTable
+from microzone.campaign.stations import read_stations
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL, WGS84, parse_crs
 from microzone.files.folder import CONFIG, REVIEW, resolve, shown
 from microzone.files.vectors import with_sidecars
-from microzone.problems import Problems, listing
+from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.settings.model import Settings
 
 
@@ -30,7 +31,7 @@ class Inputs:
     boundary: str | None = None  # hexadecimal WKB, in the CRS of the maps
     sections: list[tuple[str, str]] = field(default_factory=list)  # name, and a line as WKB
     arrays: list[ArraySite] = field(default_factory=list)
-    emr: list[Json] = field(default_factory=list)
+    emr: list[EmrCategory] = field(default_factory=list)
     files: list[str] = field(default_factory=list)  # all but the stations' recordings and curves
 
 
@@ -38,11 +39,11 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
     """Read the settings, the tables and the boundary, going on past each problem."""
     problems = Problems()
     settings = load_settings(root, problems, overrides)
-    inputs = Inputs(settings, StationTable(settings.stations, [], positions.WGS84), problems)
+    inputs = Inputs(settings, StationTable(settings.stations, [], WGS84), problems)
     try:
-        positions.parse_crs(settings.crs or positions.WGS84)
+        parse_crs(settings.crs or WGS84)
     except InputError as error:
-        problems.fatal.append(f"{CONFIG}: {error}")
+        problems.fatal.append(Message("common.in_file", file=CONFIG, cause=error.message))
         settings = inputs.settings = settings.model_copy(update={"crs": None})
     with problems.caught():
         # Arrays need no stations, unless a table of them is named.
@@ -50,14 +51,14 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         if is_wanted or resolve(root, settings.stations).exists():
             inputs.table = read_stations(root, settings, problems)
         else:
-            inputs.table = StationTable(settings.stations, [], positions.LOCAL)
-            problems.notes.append(f"There is no {settings.stations}, so only the arrays are run.")
+            inputs.table = StationTable(settings.stations, [], LOCAL)
+            problems.notes.append(Message("campaign.only_arrays", file=settings.stations))
     table = inputs.table
     with problems.caught():
         names = {station.name for station in table.stations}
         # Without stations, every borehole that names one would be blamed for it.
-        heard = problems if names else Problems()
-        inputs.boreholes = read_boreholes(root, settings, table.map_crs, names, heard)
+        borehole_problems = problems if names else Problems()
+        inputs.boreholes = read_boreholes(root, settings, table.map_crs, names, borehole_problems)
     with problems.caught():
         if settings.boundary:
             inputs.boundary = _read_boundary(root, settings, table, problems)
@@ -70,23 +71,30 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         inputs.arrays = read_arrays(root, settings, table, problems)
     for key, name in (("response", settings.response), ("maps.dem", settings.maps.dem)):
         if name and not resolve(root, name).is_file():
-            problems.fatal.append(f"{CONFIG}: `{key}` names {name}, which is no file.")
-    named = (
+            problems.fatal.append(
+                Message("campaign.named_file_missing", file=CONFIG, key=key, name=name)
+            )
+    inputs.files = _named_files(root, settings)
+    for site in inputs.arrays:
+        inputs.files += [file for sensor in site.sensors for file in sensor.files]
+    return inputs
+
+
+def _named_files(root: Path, settings: Settings) -> list[str]:
+    """List the settings, the review, and those files named in the settings that exist."""
+    names = (
         str(CONFIG),
         str(REVIEW),
         settings.stations,
         settings.depth.boreholes,
         settings.boundary,
         settings.arrays,
+        settings.peaks.emr_table,
+        settings.maps.dem,
+        settings.maps.sections,
     )
-    for name in filter(
-        None, (*named, settings.peaks.emr_table, settings.maps.dem, settings.maps.sections)
-    ):
-        path = resolve(root, name)
-        if path.is_file():
-            inputs.files += [shown(file, root) for file in with_sidecars(path)]
-    inputs.files += [f for site in inputs.arrays for own in site.sensors for f in own["files"]]
-    return inputs
+    paths = [resolve(root, name) for name in names if name]
+    return [shown(file, root) for path in paths if path.is_file() for file in with_sidecars(path)]
 
 
 def _read_sections(
@@ -103,7 +111,7 @@ def _read_sections(
         for name, shape in shapes
     ]
     if not lines or any(line.geom_type != "LineString" or not line.length for _, line in lines):
-        raise InputError(f"{label}: each section must be one unbroken line. Redraw them.")
+        raise InputError(Message("campaign.broken_section", file=label))
     return [(name, shapely.to_wkb(line, hex=True)) for name, line in lines]
 
 
@@ -118,18 +126,20 @@ def _read_boundary(root: Path, settings: Settings, table: StationTable, problems
     inside = shapely.intersects_xy(boundary, [s.x for s in placed], [s.y for s in placed])
     outside = [station.name for station, within in zip(placed, inside, strict=True) if not within]
     if placed and len(outside) == len(placed):
-        raise InputError(
-            f"{settings.boundary}: no station lies inside it. Check its coordinate system and "
-            "`crs`, and whether latitude and longitude are swapped in it or in the station table."
-        )
+        raise InputError(Message("campaign.none_inside_boundary", file=settings.boundary))
     if outside:
         problems.notes.append(
-            f"{len(outside)} station(s) lie outside {settings.boundary}; they inform the maps but "
-            f"have no weight in the statistics: {listing(outside)}."
+            Message(
+                "campaign.outside_boundary",
+                count=len(outside),
+                file=settings.boundary,
+                names=outside,
+            )
         )
     for station, within in zip(placed, inside, strict=True):
         if within and station.stray:  # the user drew the boundary round it
             station.stray = False
-            told = station.notes.pop(0)
-            problems.rows.remove(f"{table.where(station)}: {told}")
+            note = next(note for note in station.notes if note.code == "campaign.stray")
+            station.notes.remove(note)
+            problems.rows.remove(table.at(station, note))
     return shapely.to_wkb(boundary, hex=True)

@@ -12,9 +12,11 @@ from microzone import limits
 from microzone.aliases import Array
 from microzone.campaign import positions
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL, WGS84, convert, parse_crs, transformer
 from microzone.files.folder import resolve
 from microzone.files.text import decode, read_limited
 from microzone.files.vectors import read_layers
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables.reader import POSITION_COLUMNS, read_table
@@ -37,8 +39,7 @@ def read_shapes(
     drawn = [layer for layer in drawn if layer.name.lower() == "boundary"] or drawn
     if len(drawn) > 1:
         raise InputError(
-            f"{label}: holds several layers ({', '.join(layer.name for layer in drawn)}). "
-            "Save the one to use in a file of its own."
+            Message("campaign.several_layers", file=label, layers=[layer.name for layer in drawn])
         )
     for layer in drawn:
         names = next((v for key, v in layer.fields.items() if key.lower() in ("name", "id")), None)
@@ -68,11 +69,11 @@ def read_boundary(root: Path, settings: Settings, map_crs: str, problems: Proble
             [functools.reduce(shapely.symmetric_difference, rings)] if valid and rings else rings
         )
     if not all(area.is_valid for area in areas):
-        problems.notes.append(f"{label}: the outline crosses itself, and was repaired. Check it.")
+        problems.notes.append(Message("campaign.outline_repaired", file=label))
     repaired = [shapely.make_valid(area, method="structure") for area in areas]
     boundary = shapely.union_all([area for area in repaired if area.area > 0])
     if not boundary.area > 0:
-        raise InputError(f"{label}: holds no area. Draw the boundary as a polygon.")
+        raise InputError(Message("campaign.no_area", file=label))
     return boundary
 
 
@@ -80,13 +81,13 @@ def _believable_crs(
     stated: str | None, shape: Any, fallback: str, label: str, problems: Problems
 ) -> str:
     is_small = max(abs(bound) for bound in shape.bounds) <= 360
-    if fallback == positions.LOCAL and (stated in (None, positions.WGS84) or "local" in stated):
+    if fallback == LOCAL and (stated in (None, WGS84) or "local" in stated):
         return fallback
-    if stated and (is_small or not positions.parse_crs(stated).is_geographic):
+    if stated and (is_small or not parse_crs(stated).is_geographic):
         return stated
     # GeoJSON claims degrees whatever it holds, and a shapefile may lack its .prj.
-    assumed = positions.WGS84 if is_small else fallback
-    note = f"{label}: states no coordinate system that fits it, so it is read as {assumed}."
+    assumed = WGS84 if is_small else fallback
+    note = Message("campaign.assumed_crs", file=label, crs=assumed)
     if note not in problems.notes:
         problems.notes.append(note)
     return assumed
@@ -96,17 +97,14 @@ def _project(shape: Any, crs: str, map_crs: str, label: str) -> Any:
     if crs == map_crs:
         return shape
     try:
-        conversion = positions.transformer(crs, map_crs)
+        conversion = transformer(crs, map_crs)
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise InputError(Message("common.in_file", file=label, cause=error.message)) from None
 
     def move(points: Array) -> Array:
         moved = np.column_stack(conversion.transform(*points.T))
         if not np.isfinite(moved).all():
-            raise InputError(
-                f"{label}: lies nowhere near the stations. Check its coordinate system, and "
-                "whether latitude and longitude are swapped."
-            )
+            raise InputError(Message("campaign.outline_far_away", file=label))
         return moved
 
     return shapely.transform(shape, move)
@@ -117,18 +115,20 @@ def _lines_of_vertices(
 ) -> list[tuple[str, Any]]:
     synonyms = {**POSITION_COLUMNS, "part": ("ring", "polygon", "line", "section", "name")}
     table = read_table(path, label, synonyms, problems, encoding=settings.encoding)
-    table.require("the vertices", "", ("lon", "lat"), ("x", "y"))
+    table.require(Message("campaign.wanted_vertices"), "", ("lon", "lat"), ("x", "y"))
     parts = defaultdict(list)
     for row in table.rows:
         try:
             place = None if row.fault else positions.read_place(row, table, settings.crs)
             if place is None:
-                raise InputError(row.fault or "no position. Fill it in, or remove the row.")
-            parts[row.text("part") or path.stem].append(positions.convert(place, map_crs))
+                raise InputError(row.fault or Message("campaign.no_vertex_position"))
+            parts[row.text("part") or path.stem].append(convert(place, map_crs))
         except InputError as error:
-            raise InputError(f"{label}, row {row.number}: {error}") from None
+            raise InputError(
+                Message("common.in_row", file=label, row=row.number, cause=error.message)
+            ) from None
     if len(parts) > 1 and (lone := [name for name, own in parts.items() if len(own) < 2]):
-        raise InputError(f"{label}: the part `{lone[0]}` has only one vertex. Correct its name.")
+        raise InputError(Message("campaign.lone_vertex", file=label, part=lone[0]))
     if min(map(len, parts.values()), default=0) < 2:
-        raise InputError(f"{label}: holds no outline. Give a row for each vertex, in order.")
+        raise InputError(Message("campaign.no_outline", file=label))
     return [(name, shapely.LineString(points)) for name, points in parts.items()]

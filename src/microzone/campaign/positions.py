@@ -1,73 +1,24 @@
 """Positions of table rows, the CRS of the maps, and the mistakes that positions come with."""
 
-import functools
 import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyproj import CRS, Proj, Transformer
-from pyproj.exceptions import ProjError
+from pyproj import Proj
 
+from microzone.campaign.records import Point
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL, WGS84, Place, convert, parse_crs
+from microzone.messages import Message
 from microzone.tables import cells
 from microzone.tables.reader import Row, Table
-
-WGS84 = "EPSG:4326"
-LOCAL = 'LOCAL_CS["local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 PAIRS_APART_M = 100
 
 _LARGEST_AREA_ERROR = 0.02
 _FAR_M = 5_000  # nearer than this to the others, a point is never called far
 _FAR_SPREADS = 15
-
-Point = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Place:
-    """A position as a table gives it."""
-
-    x: float
-    y: float
-    crs: str
-
-
-@functools.cache
-def parse_crs(text: str) -> CRS:
-    """Return a CRS, or say that the text names none."""
-    try:
-        return CRS.from_user_input(text)
-    except ProjError:
-        raise InputError(
-            f"crs `{text}` is not a known coordinate system. Write it as EPSG:31370."
-        ) from None
-
-
-@functools.cache
-def transformer(source: str, target: str) -> Transformer:
-    """Return the conversion between two CRS, always with x or longitude first."""
-    try:
-        return Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
-    except ProjError:
-        raise InputError(
-            "positions in local metres cannot be mixed with positions on the globe. "
-            "Set `crs` to the coordinate system of x,y."
-        ) from None
-
-
-def convert(place: Place, target: str) -> Point:
-    """Return a place's coordinates in another CRS."""
-    if place.crs == target:
-        return place.x, place.y
-    x, y = transformer(place.crs, target).transform(place.x, place.y)
-    if not math.isfinite(x + y):
-        raise InputError(
-            f"position {place.x:g}, {place.y:g} is not possible in the coordinate system "
-            f"{parse_crs(target if place.crs == WGS84 else place.crs).name}. Correct it, or `crs`."
-        )
-    return x, y
 
 
 def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
@@ -110,15 +61,13 @@ def _checked(place: Place) -> Place:
     if place.crs == LOCAL:
         return place
     if x == y == 0:
-        raise InputError("position 0, 0 is what a GPS without a fix writes. Give the real one.")
+        raise InputError(Message("campaign.no_gps_fix"))
     if not parse_crs(place.crs).is_geographic:
         convert(place, WGS84)
     elif abs(x) <= 90 < abs(y) <= 180:
-        raise InputError(f"latitude {y:g} is impossible; lon and lat look swapped. Exchange them.")
+        raise InputError(Message("campaign.impossible_latitude", lat=y))
     elif abs(y) > 90 or not -180 <= x <= 360:
-        raise InputError(
-            f"{x:g}, {y:g} are not degrees. Put metres in columns `x`,`y` and set `crs`."
-        )
+        raise InputError(Message("campaign.not_degrees", x=x, y=y))
     return place
 
 
@@ -134,7 +83,7 @@ def looks_like_degrees(place: Place, others: Sequence[Place]) -> bool:
     return near > len(others[:200]) / 2
 
 
-def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, str | None]:
+def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, Message | None]:
     """Return the CRS of the maps, and a note if it is not the one that was asked for."""
     on_globe = [place for place in places if place.crs != LOCAL]
     if not on_globe:
@@ -151,10 +100,10 @@ def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, str |
     if not system.is_projected:
         return utm, None
     if system.axis_info[0].unit_conversion_factor != 1:
-        return utm, f"{system.name} is not in metres, so the maps are in {utm}."
+        return utm, Message("campaign.crs_not_in_metres", crs=system.name, used=utm)
     # The factor is relative to the CRS's own datum, which is near enough to WGS 84 for this.
     if not abs(Proj(system).get_factors(lon, lat).areal_scale - 1) <= _LARGEST_AREA_ERROR:
-        return utm, f"{system.name} distorts areas here, so the maps are in {utm}."
+        return utm, Message("campaign.crs_distorts", crs=system.name, used=utm)
     return asked, None
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from microzone.earth.profile import Profile
 from microzone.errors import InputError
-from microzone.problems import Problems, listing
+from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.tables.reader import Synonyms, read_table
 
 _NEEDED: Synonyms = {
@@ -15,7 +16,9 @@ _NEEDED: Synonyms = {
     "vs_m_s": ("vs",),
     "density_kg_m3": ("density", "rho"),
 }
-_HIGHEST_DAMPING = 0.15  # of soil at small strains, and then some
+# Our choice: well above the damping ratio of soil at small strains, so more is likely per cent.
+_HIGHEST_DAMPING = 0.15
+_REFUSED_DAMPING = 0.5  # from this ratio up, `Profile` raises an error of its own
 COLUMNS: Synonyms = {**_NEEDED, "damping_s": ("damping",), "damping_p": ()}
 
 
@@ -25,14 +28,11 @@ def read_profile(path: Path, problems: Problems) -> Profile:
     for name in _NEEDED:
         table.require(name, "", (name,))
     if not table.rows:
-        raise InputError(f"{path}: the table has no layers. Add a row for each.")
+        raise InputError(Message("campaign.no_layers", file=path))
     if unread := list(table.rows[0].others):
-        problems.notes.append(
-            f"{path}: not used: {listing(unread)}. Damping goes in `damping_s` and `damping_p`, "
-            "as 1/(2Q)."
-        )
+        problems.notes.append(Message("campaign.unused_layer_columns", file=path, columns=unread))
     if "damping_s" in table.columns and "damping_p" not in table.columns:
-        problems.notes.append(f"{path}: there is no `damping_p`, so P waves are not damped.")
+        problems.notes.append(Message("campaign.no_p_damping", file=path))
     factors = [0.01 if "%" in table.columns.get(name, "") else 1 for name in COLUMNS]
     layers = []
     for row in table.rows:
@@ -40,20 +40,21 @@ def read_profile(path: Path, problems: Problems) -> Profile:
             if row.fault:
                 raise InputError(row.fault)
             is_last = row is table.rows[-1]
-            if empty := [name for name in list(_NEEDED)[is_last:] if not row.has(name)]:
-                raise InputError(f"no `{empty[0]}`. Fill it in.")
+            needed = [name for name in _NEEDED if not (is_last and name == "thickness_m")]
+            if empty := [name for name in needed if not row.has(name)]:
+                raise InputError(Message("campaign.empty_layer_cell", column=empty[0]))
             layers.append([row.value(name) or 0.0 for name in COLUMNS])
             if is_last and layers[-1][0]:
-                raise InputError("the half-space is missing. Add a last row with a thickness of 0.")
+                raise InputError(Message("campaign.no_half_space"))
         except InputError as error:
-            raise InputError(f"{path}, row {row.number}: {error}") from None
+            raise InputError(
+                Message("common.in_row", file=path, row=row.number, cause=error.message)
+            ) from None
     values = (np.array(layers) * factors).T
-    if _HIGHEST_DAMPING < values[4:].max() < 0.5:
-        problems.notes.append(
-            f"{path}: a damping of {values[4:].max():g} means {values[4:].max():.0%}. If the "
-            "column is in per cent, put (%) in its name."
-        )
+    damping = values[len(_NEEDED) :].max()
+    if _HIGHEST_DAMPING < damping < _REFUSED_DAMPING:
+        problems.notes.append(Message("campaign.high_damping", file=path, damping=damping))
     try:
         return Profile(*values)
     except InputError as error:
-        raise InputError(f"{path}, {error}") from None
+        raise InputError(Message("campaign.in_profile", file=path, cause=error.message)) from None

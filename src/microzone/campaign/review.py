@@ -4,9 +4,10 @@ import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
-from microzone.aliases import Json
+from microzone.campaign.records import Decision
 from microzone.errors import InputError
 from microzone.files.folder import REVIEW
+from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables.cells import quality_class
 from microzone.tables.reader import Row, Synonyms, read_table
@@ -18,7 +19,7 @@ COLUMNS: Synonyms = dict.fromkeys(
 
 def apply_decisions(
     root: Path, rows: list[Row], encoding: str | None, problems: Problems
-) -> tuple[dict[int, Json], list[list[str]]]:
+) -> tuple[dict[int, Decision], list[list[str]]]:
     """Lay config/review.csv over the station table's cells.
 
     Return the decisions by row number, and the cells of those that could not be applied.
@@ -26,26 +27,35 @@ def apply_decisions(
     if not (root / REVIEW).exists():
         return {}, []
     table = read_table(root / REVIEW, str(REVIEW), COLUMNS, problems, encoding=encoding)
-    table.require("the station's name", "", ("station",))
+    table.require(Message("campaign.wanted_station"), "", ("station",))
     by_name = defaultdict(list)
     for row in rows:
         by_name[_name(row) or f"row {row.number}"].append(row)
-    decisions: dict[int, Json] = defaultdict(dict)
+    decisions: dict[int, Decision] = defaultdict(Decision)
     unapplied = []
     for row in table.rows:
         try:
             target, decision = _target(row, by_name[_name(row)]), _decision(row)
         except InputError as error:
-            where = f"{REVIEW}, row {row.number} ({row.text('station')})"
-            problems.rows.append(f"{where}: not applied: {error}")
+            cause = Message("campaign.not_applied", cause=error.message)
+            problems.rows.append(
+                Message(
+                    "common.in_named_row",
+                    file=REVIEW,
+                    row=row.number,
+                    name=row.text("station"),
+                    cause=cause,
+                )
+            )
             unapplied.append([row.text(column) for column in COLUMNS])
             continue
-        decisions[target.number] |= decision
+        decisions[target.number].update(decision)
         if "f0_hz" in decision:  # what the table says of another peak no longer holds
             target.cells.update(f0_hz=f"{decision['f0_hz']:e}", f0_sigma_ln="", a0="")
-        target.cells.update(
-            {key: str(decision[key]) for key in ("class", "exclude") if key in decision}
-        )
+        if "class" in decision:
+            target.cells["class"] = decision["class"]
+        if "exclude" in decision:
+            target.cells["exclude"] = str(decision["exclude"])
     return decisions, unapplied
 
 
@@ -55,20 +65,23 @@ def _name(row: Row) -> str:
 
 def _target(row: Row, named: list[Row]) -> Row:
     if not named:
-        raise InputError("no station has that name. Correct it, or remove the row.")
+        raise InputError(Message("campaign.no_station_to_review"))
     occurrence = row.value("occurrence", 1, len(named))
     if occurrence is None and len(named) > 1:
-        raise InputError(f"{len(named)} stations have that name. Say which in `occurrence`.")
+        raise InputError(Message("campaign.which_occurrence", count=len(named)))
     return named[int(occurrence or 1) - 1]
 
 
-def _decision(row: Row) -> Json:
+def _decision(row: Row) -> Decision:
     if row.fault:
         raise InputError(row.fault)
-    decision = {
-        "f0_hz": row.value("f0_hz", 0.001, 1000),
-        "class": quality_class(row.text("class")) if row.has("class") else None,
-        "exclude": row.flag("exclude") if row.has("exclude") else None,
-        "note": row.text("note") or None,
-    }
-    return {key: value for key, value in decision.items() if value is not None}
+    decision: Decision = {}
+    if (f0_hz := row.value("f0_hz", 0.001, 1000)) is not None:
+        decision["f0_hz"] = f0_hz
+    if row.has("class"):
+        decision["class"] = quality_class(row.text("class"))
+    if row.has("exclude"):
+        decision["exclude"] = row.flag("exclude")
+    if row.text("note"):
+        decision["note"] = row.text("note")
+    return decision

@@ -5,17 +5,17 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from microzone.aliases import Json
 from microzone.campaign import positions
-from microzone.campaign.positions import LOCAL, WGS84, Place
+from microzone.campaign.records import Moment, Station, StationTable
 from microzone.campaign.review import apply_decisions
 from microzone.errors import InputError
+from microzone.files.crs import LOCAL, WGS84, Place, convert
 from microzone.files.folder import file_stems, resolve, shown
 from microzone.files.sources import find_files
-from microzone.problems import Problems, listing
+from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables import cells
 from microzone.tables.reader import (
@@ -68,50 +68,6 @@ _SAME_PLACE_M = 25.0
 _SMALLEST_SURVEY_M = 15.0
 
 
-@dataclass
-class Station:
-    """One row of the station table, with x,y in the CRS of the maps."""
-
-    name: str
-    row: int
-    others: dict[str, str]
-    stem: str = ""
-    source: str | None = None  # recording, curve or pick
-    files: list[str] = field(default_factory=list)
-    response: str | None = None
-    needs_response: bool = False
-    values: dict[str, float] = field(default_factory=dict)  # the numeric columns that are filled
-    components: str | None = None
-    start: tuple[str, float] | None = None
-    end: tuple[str, float] | None = None
-    reject_spans: list[list[tuple[str, float]]] = field(default_factory=list)
-    site_class: str | None = None
-    zone: str | None = None
-    excluded: bool = False
-    decision: Json | None = None  # from review.csv; already applied to the fields here
-    x: float | None = None
-    y: float | None = None
-    lon: float | None = None
-    lat: float | None = None
-    stray: bool = False  # far from all others, so left off the maps
-    failure: str | None = None
-    notes: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class StationTable:
-    """Every row, and the CRS of the maps."""
-
-    label: str
-    stations: list[Station]
-    map_crs: str
-    unapplied: list[list[str]] = field(default_factory=list)  # rows of review.csv
-
-    def where(self, station: Station) -> str:
-        """Name a station for a message."""
-        return f"{self.label}, row {station.row} ({station.name})"
-
-
 def read_stations(root: Path, settings: Settings, problems: Problems) -> StationTable:
     """Read the station table, find each row's files and put it on the map."""
     table = _read(root, settings, problems)
@@ -124,19 +80,19 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
         if row.fault:
             station.failure = row.fault
             continue
-        faults = [] if row.text("station") else ["no station name. Give it one."]
+        faults = [] if row.text("station") else [Message("campaign.no_station_name")]
         with _collected(faults):
             station.excluded = row.flag("exclude")
         with _collected(faults):
             place = positions.read_place(row, table, settings.crs)
             if place is None:
-                raise InputError("no position. Fill in `lon`,`lat` or `x`,`y`, or set `exclude`.")
+                raise InputError(Message("campaign.no_station_position"))
             places[len(stations) - 1] = place
         with _collected(faults):
             _read_cells(station, row)
         with _collected(faults):
             _find_source(station, row, root, settings)
-        station.failure = " Also: ".join(faults) or None
+        station.failure = _all_of(faults)
     for station, stem in zip(stations, file_stems([s.name for s in stations]), strict=True):
         station.stem = stem
     map_crs = _place_on_map(stations, places, table, settings.crs, problems)
@@ -144,12 +100,16 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
     _check_repeats(result, problems)
     if apart := [row.number for row in table.rows if positions.pairs_differ(row, settings.crs)]:
         problems.rows.append(
-            f"{table.label}, row {listing(apart)}: lon,lat and x,y are over "
-            f"{positions.PAIRS_APART_M} m apart, and "
-            f"{'lon,lat' if 'lon' in table.mapped else 'x,y'} is used. Check both, and `crs`."
+            Message(
+                "campaign.pairs_apart",
+                file=table.label,
+                rows=apart,
+                apart_m=positions.PAIRS_APART_M,
+                used="lon,lat" if "lon" in table.mapped else "x,y",
+            )
         )
     problems.rows += [
-        f"{result.where(station)}: {station.failure}"
+        result.at(station, station.failure)
         for station in stations
         if station.failure and not station.excluded
     ]
@@ -157,13 +117,20 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
 
 
 @contextlib.contextmanager
-def _collected(faults: list[str]) -> Iterator[None]:
+def _collected(faults: list[Message]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        faults.append(str(error))
+        faults.append(error.message)
     except OSError as error:
-        faults.append(f"{error.filename} cannot be read ({error.strerror}).")
+        faults.append(Message("common.unreadable", file=str(error.filename), reason=error.strerror))
+
+
+def _all_of(faults: list[Message]) -> Message | None:
+    if not faults:
+        return None
+    first, rest = faults[0], _all_of(faults[1:])
+    return first if rest is None else Message("campaign.also", first=first, rest=rest)
 
 
 def lone_station(name: str, given: dict[str, str], root: Path, settings: Settings) -> Station:
@@ -191,33 +158,38 @@ def _read(root: Path, settings: Settings, problems: Problems) -> Table:
     classes = {row.text("class").upper() for row in table.rows if row.has("class")}
     if classes & set("DEF") and "class" not in table.mapped:
         problems.notes.append(
-            f"{table.label}: `{table.columns['class']}` goes past C, so it is taken for a soil "
-            "class and not for the quality of the curves."
+            Message("campaign.soil_class", file=table.label, column=table.columns["class"])
         )
         table = read({name: own for name, own in synonyms.items() if name != "class"}, Problems())
     for name in table.header if "recording" in table.columns else []:
         if match := re.fullmatch(r"(?i)(start|end)[\W_]*time\W*", name):
             problems.notes.append(
-                f"{table.label}: `{name}` is not used. To cut the recordings by it, rename it "
-                f"`{match[1].lower()}`, with times on the files' own clock."
+                Message(
+                    "campaign.unused_time_column",
+                    file=table.label,
+                    column=name,
+                    name=match[1].lower(),
+                )
             )
-    table.require("the station's name", "columns", ("station",))
+    table.require(Message("campaign.wanted_station"), "columns", ("station",))
     if not table.has_points:
-        table.require("the position", "columns", ("lon", "lat"), ("x", "y"))
-    table.require("the data", "columns", ("recording",), ("curve",), ("f0_hz",))
+        table.require(Message("campaign.wanted_position"), "columns", ("lon", "lat"), ("x", "y"))
+    table.require(
+        Message("campaign.wanted_data"), "columns", ("recording",), ("curve",), ("f0_hz",)
+    )
     if not table.rows:
-        raise InputError(f"{table.label}: the table has no stations. Add a row for each.")
+        raise InputError(Message("campaign.no_stations", file=table.label))
     return table
 
 
 def _read_cells(station: Station, row: Row) -> None:
     for column, (low, high) in _RANGES.items():
         if (value := row.value(column, low, high)) is not None:
-            station.values[column] = value
+            station.values[column] = value  # type: ignore[literal-required]
     if station.values.get("elevation_m") in _NO_ELEVATION:
         del station.values["elevation_m"]
     if station.values.get("fmin_hz", 0) >= station.values.get("fmax_hz", math.inf):
-        raise InputError("fmin_hz is not below fmax_hz. Exchange them.")
+        raise InputError(Message("campaign.band_reversed"))
     station.zone = row.text("zone") or None
     if row.has("class"):
         station.site_class = cells.quality_class(row.text("class"))
@@ -226,10 +198,10 @@ def _read_cells(station: Station, row: Row) -> None:
 def _find_source(station: Station, row: Row, root: Path, settings: Settings) -> None:
     given = [column for column in ("recording", "curve") if row.has(column)]
     if len(given) == 2:
-        raise InputError("both `recording` and `curve` are given. Keep one.")
+        raise InputError(Message("campaign.recording_and_curve"))
     if not given:
         if not row.has("f0_hz"):
-            raise InputError("no `recording`, `curve` or `f0_hz`. Give one, or set `exclude`.")
+            raise InputError(Message("campaign.no_data"))
         station.source = "pick"
         return
     station.source = given[0]
@@ -239,7 +211,7 @@ def _find_source(station: Station, row: Row, root: Path, settings: Settings) -> 
     if station.source == "recording":
         _read_hints(station, row, root, settings)
     elif len(files) > 1:
-        raise InputError(f"`curve` names {len(files)} files. Name one.")
+        raise InputError(Message("campaign.several_curves", count=len(files)))
     station.files = files
 
 
@@ -253,21 +225,18 @@ def _read_hints(station: Station, row: Row, root: Path, settings: Settings) -> N
     if response := (row.text("response") if row.has("response") else settings.response):
         files = find_files(root, response)
         if len(files) > 1:
-            raise InputError(f"`response` names {len(files)} files. Name the one for this station.")
+            raise InputError(Message("campaign.several_responses", count=len(files)))
         station.response = shown(files[0], root)
 
 
-def _span(text: str) -> list[tuple[str, float]]:
+def _span(text: str) -> list[Moment]:
     ends = re.split(r"\s+to\s+|\s+-\s+|\.\.", text.strip())
     ends = ends if len(ends) == 2 else text.split("-")
     if len(ends) != 2:
-        raise InputError(
-            f"reject_spans `{text}` is not a span. Write 120-300 in seconds, or 14:05 to 14:10; "
-            "join several with `;`."
-        )
+        raise InputError(Message("campaign.not_a_span", cell=text))
     span = [cells.moment(end.strip()) for end in ends]
     if span[0][0] == span[1][0] != "clock" and span[0][1] >= span[1][1]:
-        raise InputError(f"reject_spans `{text}` ends before it starts. Exchange the two.")
+        raise InputError(Message("campaign.span_reversed", cell=text))
     return span
 
 
@@ -283,35 +252,28 @@ def _place_on_map(
     if note:
         problems.notes.append(note)
     if places and map_crs == LOCAL:
-        problems.notes.append(
-            f"{table.label}: `crs` is not set, so x,y are taken as local metres and the maps "
-            "have no place on the globe. Set `crs` if they have one."
-        )
+        problems.notes.append(Message("campaign.local_metres", file=table.label))
     outside = [
         stations[at].row for at, place in places.items() if positions.outside_crs_area(place)
     ]
     if outside:
-        problems.rows.append(
-            f"{table.label}, row {listing(outside)}: the position is outside the region of its "
-            "coordinate system. Check `crs`, and whether x and y are swapped."
-        )
+        problems.rows.append(Message("campaign.outside_crs_area", file=table.label, rows=outside))
     points = {}
     for at, place in places.items():
         station = stations[at]
         try:
             if map_crs != LOCAL:
-                lon, station.lat = positions.convert(place, WGS84)
+                lon, station.lat = convert(place, WGS84)
                 station.lon = lon - 360 if lon > 180 else lon
-            points[at] = station.x, station.y = positions.convert(place, map_crs)
+            points[at] = station.x, station.y = convert(place, map_crs)
         except InputError as error:
-            station.failure = str(error)
+            station.failure = error.message
     different = set(points.values())
     if len(different) > 2 and all(
         math.dist(next(iter(points.values())), p) < _SMALLEST_SURVEY_M for p in different
     ):
         problems.rows.append(
-            f"{table.label}: all stations lie within {_SMALLEST_SURVEY_M:g} m of each other. "
-            "Check that x,y are metres, written with no thousands mark."
+            Message("campaign.survey_too_small", file=table.label, within_m=_SMALLEST_SURVEY_M)
         )
     if survey := positions.Survey.of(list(points.values())):
         strays = {list(points)[index] for index in survey.strays(list(points.values()))}
@@ -320,36 +282,45 @@ def _place_on_map(
             if at in points and survey.holds(points[at]):
                 continue
             if _swapped(place, map_crs, survey):
-                names = "lon and lat" if place.crs == WGS84 else "x and y"
-                station.failure = f"{names} look swapped: exchanged, it lies among the others."
+                if place.crs == WGS84:
+                    station.failure = Message("campaign.lon_lat_swapped")
+                else:
+                    station.failure = Message("campaign.x_y_swapped")
                 station.x = station.y = station.lon = station.lat = None
             elif at in strays:
                 station.stray = True
                 station.notes.append(
-                    f"It lies {math.dist(points[at], survey.centre) / 1000:,.0f} km from the "
-                    "other stations and is left off the maps. Check its position."
+                    Message(
+                        "campaign.stray", distance_km=math.dist(points[at], survey.centre) / 1000
+                    )
                 )
                 if not station.excluded:
-                    where = f"{table.label}, row {station.row} ({station.name})"
-                    problems.rows.append(f"{where}: {station.notes[-1]}")
+                    problems.rows.append(
+                        Message(
+                            "common.in_named_row",
+                            file=table.label,
+                            row=station.row,
+                            name=station.name,
+                            cause=station.notes[-1],
+                        )
+                    )
     return map_crs
 
 
 def _drop_degrees_in_xy(stations: list[Station], places: dict[int, Place], label: str) -> None:
     everywhere = list(places.values())
     wrong = [at for at, place in places.items() if positions.looks_like_degrees(place, everywhere)]
-    cure = "`x`,`y` hold degrees, not metres. Put degrees in columns `lon`,`lat`"
-    if wrong and len(wrong) > len(places) / 2:
-        rows = listing([stations[at].row for at in wrong])
-        raise InputError(f"{label}, row {rows}: {cure}, or set `crs: EPSG:4326`.")
+    if len(wrong) > len(places) / 2:
+        rows = [stations[at].row for at in wrong]
+        raise InputError(Message("campaign.table_in_degrees", file=label, rows=rows))
     for at in wrong:
-        stations[at].failure = f"{cure}."
+        stations[at].failure = Message("campaign.row_in_degrees")
         del places[at]
 
 
 def _swapped(place: Place, map_crs: str, survey: positions.Survey) -> bool:
     try:
-        return survey.holds(positions.convert(Place(place.y, place.x, place.crs), map_crs))
+        return survey.holds(convert(Place(place.y, place.x, place.crs), map_crs))
     except InputError:
         return False
 
@@ -365,25 +336,27 @@ def _check_repeats(table: StationTable, problems: Problems) -> None:
     for name, same in by_name.items():
         if len(same) == 1:
             continue
-        rows = listing([station.row for station in same])
+        rows = [station.row for station in same]
         points = [(station.x or 0.0, station.y or 0.0) for station in same]
         apart_m = max(math.dist(points[0], point) for point in points)
         if apart_m > _SAME_PLACE_M:
-            note = (
-                f"The name {name} is used for places {apart_m:,.0f} m apart. Each row is kept; "
-                "give each place its own name."
+            note = Message("campaign.name_reused", name=name, apart_m=apart_m)
+            problems.rows.append(
+                Message("campaign.in_rows", file=table.label, rows=rows, cause=note)
             )
-            problems.rows.append(f"{table.label}, rows {rows}: {note}")
             for station in same:
                 station.notes.append(note)
         else:
             problems.notes.append(
-                f"{table.label}, rows {rows}: {name} is measured more than once; each is kept."
+                Message("campaign.measured_again", file=table.label, rows=rows, name=name)
             )
     for same in by_data.values():
         if len({station.name for station in same}) > 1:
             problems.notes.append(
-                f"{table.label}, rows {listing([station.row for station in same])}: all name "
-                f"{same[0].files[0]}. Unless it holds several stations, give each its own file, "
-                "or its own `start` and `end`."
+                Message(
+                    "campaign.shared_file",
+                    file=table.label,
+                    rows=[station.row for station in same],
+                    shared=same[0].files[0],
+                )
             )

@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from microzone.messages import Message
 from microzone.settings.section import Section, check_band
 
 
@@ -32,12 +33,9 @@ class Smoothing(Section):
     def _check(self) -> Self:
         if self.window == "konno_ohmachi":
             if self.bandwidth < 5:
-                raise ValueError("Konno-Ohmachi's bandwidth is b, from 5 up; 40 is usual.")
+                raise ValueError(Message("settings.konno_ohmachi_bandwidth"))
         elif self.bandwidth > (1.5 if self.relative else 10):
-            raise ValueError(
-                f"give {self.window} a `bandwidth` in Hz, such as 0.3, or as a share of the "
-                "frequency with `relative: true`."
-            )
+            raise ValueError(Message("settings.bandwidth_not_in_hz", window=self.window))
         return self
 
 
@@ -110,7 +108,7 @@ class CurveSettings(Section):
         check_band(self.fmin_hz, self.fmax_hz)
         low_hz, high_hz = self.bandpass_hz or (None, None)
         if not 0 <= (low_hz or 0) < (math.inf if high_hz is None else high_hz):
-            raise ValueError("write bandpass_hz as [low, high], both positive.")
+            raise ValueError(Message("settings.bad_bandpass"))
         if self.method == "response_spectrum" and self.horizontal == "rotd":
-            raise ValueError("`horizontal: rotd` needs `method: fourier` or `random_vibration`.")
+            raise ValueError(Message("settings.rotd_needs_fourier"))
         return self

@@ -10,6 +10,7 @@ from pydantic import (
     model_validator,
 )
 
+from microzone.messages import Message
 from microzone.settings.relations import published_relations
 from microzone.settings.section import Section, listed
 
@@ -44,20 +45,22 @@ class Relation(Section):
         for key in known:
             if plain == key.replace("_", ""):
                 return key
-        near = difflib.get_close_matches(name.lower(), known, 1)
-        guess = f"Did you mean `{near[0]}`? " if near else ""
-        raise ValueError(f"no relation is named `{name}`. {guess}There are {', '.join(known)}.")
+        if near := difflib.get_close_matches(name.lower(), known, 1):
+            raise ValueError(
+                Message("settings.misspelt_relation", name=name, nearest=near[0], known=list(known))
+            )
+        raise ValueError(Message("settings.unknown_relation", name=name, known=list(known)))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.b is not None and not 0 < self.b <= 5:
-            raise ValueError("b is positive, and at most 5: the minus sign is in z = a·f0^-b.")
+            raise ValueError(Message("settings.bad_exponent"))
         kinds = [value for value in (self.name, self.a, self.vs_m_s) if value is not None]
         if (self.a is None) != (self.b is None) or len(kinds) != 1:
-            raise ValueError("give a name, or both a and b, or vs_m_s.")
+            raise ValueError(Message("settings.relation_of_one_kind"))
         gradients = bool(self.vs_exponent) + bool(self.vs_gradient_per_s)
         if gradients > bool(self.vs_m_s):
-            raise ValueError("give vs_m_s with vs_exponent or with vs_gradient_per_s.")
+            raise ValueError(Message("settings.gradient_of_one_kind"))
         return self
 
 
@@ -89,5 +92,5 @@ class DepthSettings(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.boreholes and self.relation:
-            raise ValueError("both `boreholes` and `relation` are given. Keep the one to use.")
+            raise ValueError(Message("settings.boreholes_and_relation"))
         return self

@@ -9,6 +9,7 @@ from pydantic import (
     model_validator,
 )
 
+from microzone.messages import Message
 from microzone.settings.section import Section, listed
 
 
@@ -63,5 +64,5 @@ class MapSettings(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.zones_by != "t0_s" and not self.zone_breaks:
-            raise ValueError(f"`zones_by: {self.zones_by}` needs `zone_breaks`.")
+            raise ValueError(Message("settings.no_zone_breaks", quantity=self.zones_by))
         return self

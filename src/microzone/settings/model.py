@@ -10,6 +10,7 @@ from pydantic import (
     model_validator,
 )
 
+from microzone.messages import Message
 from microzone.settings.arrays import DispersionSettings, InversionSettings
 from microzone.settings.curves import CurveSettings
 from microzone.settings.depth import DepthSettings
@@ -64,7 +65,7 @@ class Settings(Section):
     @classmethod
     def _not_newer(cls, version: int) -> int:
         if version > FORMAT_VERSION:
-            raise ValueError("this campaign is from a later release. Upgrade microzone.")
+            raise ValueError(Message("settings.later_release"))
         return version
 
     @field_validator("crs")
@@ -78,12 +79,12 @@ class Settings(Section):
         try:
             b"a".decode(encoding or "ascii", errors="replace")
         except LookupError:
-            raise ValueError(f"`{encoding}` is not a code page. Write it as cp1250.") from None
+            raise ValueError(Message("settings.unknown_encoding", encoding=encoding)) from None
         return encoding and codecs.lookup(encoding).name
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         low_hz = max(self.curves.fmin_hz, self.peaks.fmin_hz or 0)
         if low_hz >= min(self.curves.fmax_hz, self.peaks.fmax_hz or math.inf):
-            raise ValueError("the band of `peaks` lies outside that of `curves`. Widen one.")
+            raise ValueError(Message("settings.bands_apart"))
         return self

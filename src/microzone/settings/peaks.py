@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from microzone.messages import Message
 from microzone.settings.section import Section, check_band, listed
 
 
@@ -36,7 +37,7 @@ class RejectionSettings(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.sta_s >= self.lta_s:
-            raise ValueError("sta_s must be below lta_s.")
+            raise ValueError(Message("settings.sta_not_below_lta"))
         return self
 
 

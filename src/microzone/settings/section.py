@@ -10,6 +10,8 @@ from pydantic import (
     field_validator,
 )
 
+from microzone.messages import Message
+
 
 def listed(value: Any) -> Any:
     """Take one word, or nothing, where a list is expected."""
@@ -19,7 +21,7 @@ def listed(value: Any) -> Any:
 def check_band(low_hz: float | None, high_hz: float | None) -> None:
     """Refuse a band that ends before it starts."""
     if (low_hz or 0) >= (high_hz or math.inf):
-        raise ValueError("fmin_hz must be below fmax_hz.")
+        raise ValueError(Message("settings.band_reversed"))
 
 
 class Section(BaseModel):
@@ -41,5 +43,5 @@ class Section(BaseModel):
         if value is None and field.default_factory is not None:
             return field.get_default(call_default_factory=True)
         if isinstance(value, bool) and field.annotation is not bool:
-            raise ValueError(f"`{value}` is not a value for it. Give one, or null for none.")
+            raise ValueError(Message("settings.yes_or_no_given", value=value))
         return value

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from microzone.errors import InputError
+from microzone.messages import Message
 
 BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "--", "#n/a", "–", "—"}
 
@@ -46,17 +47,14 @@ def number(cell: str, mark: str | None = ".", unit: str = "") -> float:
     if _SPACED_GROUPS.fullmatch(text):
         text = re.sub(r"[ '’]", "", text)
     elif _ONE_GROUP.fullmatch(text) and (mark or ".") not in text:
-        raise InputError(
-            f"`{cell}` could have a decimal mark or a thousands mark. "
-            "Write it with the decimal mark of the other rows and no thousands mark."
-        )
+        raise InputError(Message("tables.ambiguous_mark", cell=cell))
     if _GROUPED["."].fullmatch(text):
         text = text.replace(",", "")
     elif _GROUPED[","].fullmatch(text):
         text = text.replace(".", "")
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
-        raise InputError(f"`{cell}` is not a number. Give one number, or leave the cell empty.")
+        raise InputError(Message("tables.not_a_number", cell=cell))
     return float(text)
 
 
@@ -76,17 +74,12 @@ def degrees(cell: str, hemispheres: str) -> float:
         or not _PLAIN.fullmatch(parts[-1])
         or any(float(part) > 60 for part in parts[1:])
     ):
-        raise InputError(
-            f"`{cell}` is not an angle. Write it as 50.8466 or 50°50'47.8\" with N, S, E or W."
-        )
+        raise InputError(Message("tables.not_an_angle", cell=cell))
     letter = match[1] or match[4]
     if letter and letter not in hemispheres:
-        raise InputError(
-            f"`{cell}` has hemisphere {letter}, so latitude and longitude look swapped. "
-            "Exchange them."
-        )
+        raise InputError(Message("tables.wrong_hemisphere", cell=cell, letter=letter))
     if match[2] == "-" and letter in ("N", "E"):
-        raise InputError(f"`{cell}` is both negative and {letter}. Keep one of the two.")
+        raise InputError(Message("tables.sign_and_hemisphere", cell=cell, letter=letter))
     value = sum(float(part) / 60**place for place, part in enumerate(parts))
     return -value if match[2] == "-" or letter in ("S", "W") else value
 
@@ -95,17 +88,14 @@ def flag(cell: str) -> bool:
     """Read yes or no."""
     word = cell.casefold()
     if word not in _YES | _NO:
-        raise InputError(f"`{cell}` is neither yes nor no. Write yes, no, or nothing.")
+        raise InputError(Message("tables.not_yes_or_no", cell=cell))
     return word in _YES
 
 
 def quality_class(cell: str) -> str:
     """Read a class as the analyst gives it: A, B or C, perhaps with its type."""
     if not re.fullmatch(r"[ABC][12]?", cell.upper()):
-        raise InputError(
-            f"class `{cell}` is not A, B or C. Correct it, or rename the column if it means "
-            "something else."
-        )
+        raise InputError(Message("tables.not_a_class", cell=cell))
     return cell[0].upper()
 
 
@@ -116,10 +106,7 @@ def moment(cell: str) -> tuple[str, float]:
     ``epoch`` (from 1970; UTC unless the cell names a zone).
     """
     if re.fullmatch(r"([01]?\d|2[0-3])[.,][0-5]\d|0[.,]\d{3,}|0\d[0-5]\d", cell):
-        raise InputError(
-            f"`{cell}` could be a time of day or seconds. Write a time of day as 14:05, and "
-            "seconds as 14.05 s."
-        )
+        raise InputError(Message("tables.ambiguous_time", cell=cell))
     if seconds := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)\s*s?", cell):
         return "offset", float(seconds[1].replace(",", "."))
     if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell):
@@ -130,7 +117,4 @@ def moment(cell: str) -> tuple[str, float]:
         )
         return "epoch", time.replace(tzinfo=time.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError):
-        raise InputError(
-            f"`{cell}` is not a time. Write 2024-03-31 14:05:00, a time of day such as 14:05, "
-            "or seconds from the start of the recording."
-        ) from None
+        raise InputError(Message("tables.not_a_time", cell=cell)) from None

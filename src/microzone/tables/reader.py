@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.errors import InputError
-from microzone.problems import Problems, listing
+from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.tables import cells
 from microzone.tables.sheets import Sheet, read_sheets
 
@@ -48,7 +49,7 @@ class Row:
     number: int
     cells: dict[str, str]
     others: dict[str, str]
-    fault: str | None
+    fault: Message | None
     decimal_mark: str | None
     point: tuple[float, float] | None = None
 
@@ -68,11 +69,14 @@ class Row:
         try:
             value = cells.number(self.text(column), self.decimal_mark, unit)
         except InputError as error:
-            raise InputError(f"{column} {error}") from None
+            raise InputError(
+                Message("tables.in_column", column=column, cause=error.message)
+            ) from None
         if not low <= value <= high:
             raise InputError(
-                f"{column} `{self.text(column)}` is not between {low:g} and {high:g}. "
-                "Correct it, or leave the cell empty."
+                Message(
+                    "tables.out_of_range", column=column, cell=self.text(column), low=low, high=high
+                )
             )
         return value
 
@@ -81,7 +85,9 @@ class Row:
         try:
             return cells.flag(self.text(column)) if self.has(column) else default
         except InputError as error:
-            raise InputError(f"{column} {error}") from None
+            raise InputError(
+                Message("tables.in_column", column=column, cause=error.message)
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -96,14 +102,22 @@ class Table:
     has_points: bool = False
     layer_crs: str | None = None
 
-    def require(self, wanted: str, setting: str, *choices: tuple[str, ...]) -> None:
-        """Raise unless the table has every column of at least one of the choices."""
-        if not any(all(name in self.columns for name in choice) for choice in choices):
-            cure = f", or name yours in `{setting}`" if setting else ""
-            raise InputError(
-                f"{self.label}: no column for {wanted} (found {listing(self.header, 40)}). "
-                f"Add {' or '.join('`' + '`,`'.join(choice) + '`' for choice in choices)}{cure}."
+    def require(self, wanted: Message | str, setting: str, *choices: tuple[str, ...]) -> None:
+        """Raise unless the table has every column of at least one of the choices.
+
+        ``wanted`` says what they are for, and ``setting`` is where other names may be given.
+        """
+        if any(all(name in self.columns for name in choice) for choice in choices):
+            return
+        options = [",".join(f"`{name}`" for name in choice) for choice in choices]
+        cure = Message("tables.add_columns", options=options)
+        if setting:
+            cure = Message("tables.add_or_name_columns", options=options, setting=setting)
+        raise InputError(
+            Message(
+                "tables.no_column", file=self.label, wanted=wanted, header=self.header, cure=cure
             )
+        )
 
 
 def read_table(
@@ -119,8 +133,7 @@ def read_table(
     for ours in mapping:
         if ours not in synonyms:
             raise InputError(
-                f"{label}: `columns` maps `{ours}`, which is not one of ours. "
-                f"Write ours: theirs, where ours is one of {', '.join(synonyms)}."
+                Message("tables.mapped_to_unknown", file=label, column=ours, known=list(synonyms))
             )
     sheet, at = _find_header(read_sheets(path, label, encoding), synonyms, mapping, label)
     if sheet.note:
@@ -142,10 +155,11 @@ def read_table(
     for number, row in body:
         fault = None
         if any(row[len(header) :]):
-            fault = (
-                f"the row has {len(row)} cells but the header {len(header)}, so its values may "
-                f"be under the wrong names. Put quotes round any cell that holds "
-                f"`{sheet.separator}`."
+            fault = Message(
+                "tables.too_many_cells",
+                cells=len(row),
+                columns=len(header),
+                separator=sheet.separator,
             )
         row = row + [""] * (len(header) - len(row))
         rows.append(
@@ -241,10 +255,7 @@ def _find_header(
             if score[0] and score > best_score:
                 best, best_score = (sheet, at), score
     if best is None:
-        raise InputError(
-            f"{label}: no header row found. The table needs a row of column names, "
-            f"such as {', '.join(list(synonyms)[:5])}; name your own in `columns`."
-        )
+        raise InputError(Message("tables.no_header", file=label, examples=list(synonyms)[:5]))
     return best
 
 
@@ -259,8 +270,14 @@ def _check_header(
     for ours, theirs in mapping.items():
         if ours not in places:
             near = difflib.get_close_matches(theirs, header, 1)
-            cure = f"Did you mean `{near[0]}`?" if near else f"It has {listing(header, 40)}."
-            raise InputError(f"{label}: no column `{theirs}`, which is to be `{ours}`. {cure}")
+            cure = (
+                Message("tables.nearest_column", nearest=near[0])
+                if near
+                else Message("tables.columns_found", header=header)
+            )
+            raise InputError(
+                Message("tables.no_mapped_column", file=label, theirs=theirs, ours=ours, cure=cure)
+            )
     spare = [name for at, name in enumerate(header) if at not in places.values() and name]
     for ours, others in synonyms.items():
         if ours not in places:
@@ -272,17 +289,16 @@ def _check_header(
             ]
             if typos:
                 problems.notes.append(
-                    f"{label}: the column `{typos[0]}` is not used. If it is `{ours}`, rename it."
+                    Message("tables.misspelt_column", file=label, theirs=typos[0], ours=ours)
                 )
             continue
         used = header[places[ours]]
         if used in spare:
-            raise InputError(f"{label}: two columns are named `{used}`. Rename or remove one.")
+            raise InputError(Message("tables.repeated_column", file=label, column=used))
         rivals = [name for name in spare if _plain(name) in _spellings(ours, others)]
         if rivals and ours not in mapping and _plain(used) != _plain(ours):
             problems.notes.append(
-                f"{label}: `{used}` is read as `{ours}`, and `{rivals[0]}` is not. "
-                "Choose otherwise in `columns`."
+                Message("tables.rival_columns", file=label, used=used, ours=ours, rival=rivals[0])
             )
 
 
@@ -299,9 +315,7 @@ def _data_rows(
         elif _header(row) != header:  # tables pasted together repeat their header
             body.append((number, row))
     if comments:
-        problems.notes.append(
-            f"{label}: rows of comments (#) or totals are skipped: {listing(comments)}."
-        )
+        problems.notes.append(Message("tables.skipped_rows", file=label, rows=comments))
     return body
 
 
@@ -316,11 +330,15 @@ def _check_units(
 ) -> None:
     for ours, place in places.items():
         unit = _plain(row[place]) if place < len(row) else ""
-        if unit in _FOREIGN_UNITS and ours.endswith(("_m", "_hz")):
-            raise InputError(
-                f"{label}, row {number}: `{header[place]}` is in {row[place]}. Convert it to "
-                f"{'metres' if ours.endswith('_m') else 'hertz'}."
-            )
+        if unit not in _FOREIGN_UNITS:
+            continue
+        if ours.endswith("_m"):
+            cause = Message("tables.not_in_metres", column=header[place], unit=row[place])
+        elif ours.endswith("_hz"):
+            cause = Message("tables.not_in_hertz", column=header[place], unit=row[place])
+        else:
+            continue
+        raise InputError(Message("common.in_row", file=label, row=number, cause=cause))
 
 
 def _other_names(header: list[str], used: set[int]) -> dict[int, str]:

@@ -13,6 +13,7 @@ from typing import Any
 from microzone import limits
 from microzone.errors import InputError
 from microzone.files.text import decode, read_limited
+from microzone.messages import Message
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 
@@ -23,7 +24,7 @@ class Sheet:
 
     rows: list[tuple[int, list[str]]]
     separator: str | None = None
-    note: str | None = None
+    note: Message | None = None
     layer_crs: str | None = None
     points: list[tuple[float, float] | None] | None = None  # a GIS layer's, one for each data row
 
@@ -32,7 +33,7 @@ def read_sheets(path: Path, label: str, encoding: str | None) -> list[Sheet]:
     """Return the readings of a file: one a separator, worksheet or layer."""
     content = read_limited(path, label, limits.TABLE_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{label}: old Excel files (.xls) are not read. Save it as .xlsx or CSV.")
+        raise InputError(Message("tables.old_excel", file=label))
     if content.startswith(b"PK\x03\x04"):
         sheets = _unzipped(path, content, label)
     elif content.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a")):
@@ -52,21 +53,18 @@ def read_sheets(path: Path, label: str, encoding: str | None) -> list[Sheet]:
 
 def _check_rows(count: int, label: str) -> None:
     if count > limits.TABLE_ROWS:
-        raise InputError(
-            f"{label}: more than {limits.TABLE_ROWS:,} rows, which is the limit. "
-            "Check that it is the right file, or split the campaign."
-        )
+        raise InputError(Message("tables.too_many_rows", file=label, limit=limits.TABLE_ROWS))
 
 
 def _delimited(text: str, assumed: str | None, label: str) -> list[Sheet]:
     if "\0" in text:
-        raise InputError(f"{label}: this is not a table. Give a CSV, xlsx or GIS file.")
+        raise InputError(Message("tables.not_a_table", file=label))
     _check_rows(text.count("\n"), label)
-    how = "its stray bytes are replaced" if assumed == "utf-8" else f"read as {assumed}"
-    note = assumed and (
-        f"{label}: not valid Unicode, so {how}. If names look wrong, save it as UTF-8 "
-        "or set `encoding`."
-    )
+    note = None
+    if assumed == "utf-8":
+        note = Message("tables.stray_bytes", file=label)
+    elif assumed:
+        note = Message("tables.assumed_encoding", file=label, encoding=assumed)
     lines = text.split("\n")
     filled = [line.strip() for line in lines[:1000] if line.strip()]
     is_spaced = "\t" not in text[:100_000] and sum(" " in line for line in filled) > len(filled) / 2
@@ -121,11 +119,12 @@ def _unzipped(path: Path, content: bytes, label: str) -> list[Sheet]:
     try:
         members = zipfile.ZipFile(io.BytesIO(content)).infolist()
     except Exception:
-        raise InputError(f"{label}: the file is damaged. Save it again.") from None
+        raise InputError(Message("tables.damaged", file=label)) from None
     if sum(member.file_size for member in members) > limits.TABLE_BYTES:
         raise InputError(
-            f"{label}: unpacks to more than {limits.TABLE_BYTES // limits.MIB} MB, which is the "
-            "limit. Save the table alone, as CSV."
+            Message(
+                "tables.unpacks_too_large", file=label, limit_mb=limits.TABLE_BYTES // limits.MIB
+            )
         )
     if any(member.filename.lower().endswith(".shp") for member in members):
         return _layers(path, label)
@@ -141,14 +140,12 @@ def _unzipped(path: Path, content: bytes, label: str) -> list[Sheet]:
                 page.reset_dimensions()  # some writers state a wrong size
                 rows = enumerate(islice(page.iter_rows(), limits.TABLE_ROWS + 1), start=1)
                 cells = [(number, [_cell_text(cell) for cell in row]) for number, row in rows]
-                rest = ", ".join(f"`{other.title}`" for other in pages if other is not page)
-                note = f"{label}: only the sheet `{page.title}` is read, and not {rest}."
+                rest = [other.title for other in pages if other is not page]
+                note = Message("tables.one_sheet", file=label, sheet=page.title, others=rest)
                 sheets.append(Sheet(cells, note=note if rest else None))
             return sheets
     except Exception as error:  # openpyxl raises many types on damaged files
-        raise InputError(
-            f"{label}: not a readable workbook ({error}). Save it as .xlsx or CSV."
-        ) from None
+        raise InputError(Message("tables.bad_workbook", file=label, reason=str(error))) from None
 
 
 def _cell_text(cell: Any) -> str:
@@ -180,6 +177,8 @@ def _layers(source: Path | bytes, label: str) -> list[Sheet]:
         for geometry in layer.geometries:
             places = shapely.get_coordinates(geometry)
             points.append((float(places[0, 0]), float(places[0, 1])) if len(places) == 1 else None)
-        note = f"{label}: read from the layer `{layer.name}`." if len(layers) > 1 else None
+        note = (
+            Message("tables.one_layer", file=label, layer=layer.name) if len(layers) > 1 else None
+        )
         sheets.append(Sheet(rows, None, note, layer.crs, points if any(points) else None))
     return sheets
