@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from microzone.aliases import Json
-from microzone.campaign import positions
 from microzone.campaign.elevation import elevation_at
 from microzone.campaign.inputs import Inputs, read_inputs
-from microzone.campaign.stations import Station
+from microzone.campaign.records import Station
 from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
+from microzone.files import crs as positions
 from microzone.files.folder import resolve
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.spatial.grid import Grid
 from microzone.steps.compute_curves import inspect, time_limit_s
-from microzone.steps.tasks import stage_inputs
+from microzone.steps.tasks import as_json, stage_inputs
 
 _HEADER_APART_M = 500.0
 
@@ -36,9 +36,9 @@ def main(arguments: argparse.Namespace) -> int:
     for note in problems.notes:
         print(f"note: {note}")
     for message in [*problems.fatal, *problems.rows]:
-        for line in message.splitlines():
+        for line in str(message).splitlines():
             print(f"problem: {line}")
-    count = sum(len(message.splitlines()) for message in [*problems.fatal, *problems.rows])
+    count = sum(len(str(message).splitlines()) for message in [*problems.fatal, *problems.rows])
     verdict = f"{count} problem{'s' * (count != 1)}." if count else "no problems."
     if problems.fatal:
         verdict += " A run cannot start."
@@ -63,8 +63,8 @@ def _check_files(root: Path, inputs: Inputs) -> None:
 
     def tell(result: tuple[Station, list[str], list[str]]) -> None:
         station, faults, notes = result
-        inputs.problems.rows += [f"{inputs.table.where(station)}: {fault}" for fault in faults]
-        inputs.problems.notes += [f"{inputs.table.where(station)}: {note}" for note in notes]
+        inputs.problems.rows += [inputs.table.at(station, fault) for fault in faults]
+        inputs.problems.notes += [inputs.table.at(station, note) for note in notes]
 
     run_each(
         [station for station in inputs.table.stations if station.files],
@@ -88,7 +88,7 @@ def _check_sensors(root: Path, inputs: Inputs) -> None:
     def lost(pair: tuple[str, Json], fate: str) -> list[str]:
         return [f"{inputs.settings.arrays}, array {pair[0]} ({pair[1]['name']}): {fate}"]
 
-    sensors = [(site.name, row) for site in inputs.arrays for row in site.sensors]
+    sensors = [(site.name, as_json(row)) for site in inputs.arrays for row in site.sensors]
     run_each(sensors, look, lambda pair: 600, lost, inputs.problems.rows.extend)
 
 

@@ -11,7 +11,7 @@ from microzone.errors import InputError, explain
 from microzone.files.folder import CONFIG, shown, write_text
 from microzone.files.sources import files_below, natural_order
 from microzone.files.spreadsheet import write_csv
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.recordings import grouping
 from microzone.recordings.read import CurveFileError, read_channels
 from microzone.recordings.timeline import show_time

@@ -6,7 +6,7 @@ from typing import Any
 
 from microzone.aliases import Json
 from microzone.files.folder import recall_json
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.steps.catalogue import LAST_RUN, STEPS, receipt_file
 from microzone.steps.plan import Plan
 from microzone.steps.tasks import Task

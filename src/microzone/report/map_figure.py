@@ -8,7 +8,7 @@ from matplotlib import colors, patheffects
 from matplotlib.figure import Figure
 
 from microzone.aliases import Array, Json
-from microzone.campaign import positions
+from microzone.files import crs as positions
 from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, scale_of
 from microzone.report.symbols import SYMBOLS, symbol_of
 from microzone.spatial.rounding import round_step

@@ -14,10 +14,10 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from microzone.campaign.config_file import section_of
 from microzone.results import array_columns
 from microzone.results.columns import BOREHOLES, PEAKS, SITES, Column
 from microzone.settings.model import FORMAT_VERSION, Settings
+from microzone.settings.validation import section_of
 
 _MARK = "<!-- Below is written by `make docs`. -->\n"
 

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.campaign.config_file import validate
 from microzone.campaign.stations import COLUMNS, lone_station
 from microzone.engine import cache
 from microzone.errors import InputError
 from microzone.recordings.curve_files import is_curve_file
 from microzone.results.columns import PEAKS, SITES, rounded
 from microzone.settings.model import Settings
+from microzone.settings.validation import validate
 from microzone.steps.assess_stations import describe
 from microzone.steps.collect_sites import site_of
 from microzone.steps.compute_curves import curves_of
-from microzone.steps.tasks import stage_inputs
+from microzone.steps.tasks import as_json, stage_inputs
 
 _NOT_FOR_ONE = ("lon", "lat", "x", "y", "recording", "curve", "exclude")
 OWN_COLUMNS = [name for name in COLUMNS if name not in _NOT_FOR_ONE]
@@ -82,7 +82,7 @@ def analyse_station(
         facts, arrays = describe(curves_of(paths, labels, for_curves, response), for_assessment)
     except InputError as error:
         raise InputError(cache.with_file_names(str(error), station.files)) from None
-    site = site_of(vars(station) | {"entry": None}, facts)
+    site = site_of(as_json(station) | {"entry": None}, facts)
     site["curve_file"] = None
     return StationResult(
         rounded(site, SITES),

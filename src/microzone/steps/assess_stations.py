@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from microzone.aliases import Array, Json
-from microzone.campaign.config_file import validate
 from microzone.engine import cache
 from microzone.errors import InputError, explain
 from microzone.hvsr.curves import WindowCurves
@@ -13,6 +12,7 @@ from microzone.quality.assessment import assess, assess_imported
 from microzone.recordings.model import ImportedCurve
 from microzone.recordings.timeline import time_of
 from microzone.settings.model import Settings
+from microzone.settings.validation import validate
 from microzone.steps import station_rows
 
 

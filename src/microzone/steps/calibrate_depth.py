@@ -12,7 +12,7 @@ from microzone.depth.power_law import Z90, PowerLaw, QuarterWavelength
 from microzone.errors import InputError
 from microzone.files.folder import RESULTS, read_json, write_json
 from microzone.files.spreadsheet import write_csv
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.report.prose import points_of_calibration
 from microzone.results.columns import BOREHOLES, rounded
 from microzone.steps import array_depths

@@ -7,7 +7,7 @@ from microzone.aliases import Json
 from microzone.engine import cache
 from microzone.files.folder import RESULTS, write_json
 from microzone.files.spreadsheet import write_csv
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.quality import derived
 from microzone.results.columns import PEAKS, rounded
 from microzone.steps.catalogue import SITES, Outcome

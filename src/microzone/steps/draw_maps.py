@@ -10,10 +10,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from microzone.aliases import Array, Json
-from microzone.campaign import positions
 from microzone.campaign.elevation import elevation_on
 from microzone.depth.power_law import PowerLaw, law_from
 from microzone.errors import InputError
+from microzone.files import crs as positions
 from microzone.files.folder import RESULTS, read_json, resolve, write_bytes, write_json
 from microzone.files.rasters import write_raster
 from microzone.quality.derived import PERIOD_BREAKS_S

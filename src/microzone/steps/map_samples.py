@@ -7,7 +7,7 @@ import numpy as np
 from microzone.aliases import Array, Json
 from microzone.errors import InputError
 from microzone.files.folder import resolve
-from microzone.problems import listing
+from microzone.messages.sentences import listing
 from microzone.spatial.surface import Recipe
 from microzone.spatial.variogram import Samples
 from microzone.steps.site_data import column_of, points_of

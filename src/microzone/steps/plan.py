@@ -37,7 +37,7 @@ from microzone.steps.catalogue import (
     needed_for,
     receipt_file,
 )
-from microzone.steps.tasks import Task, plan_tasks
+from microzone.steps.tasks import Task, as_json, plan_tasks
 
 _FEWEST_IN_A_BATCH = 12  # starting Python costs about as much as this many stations
 _MOST_IN_A_BATCH = 500
@@ -91,7 +91,7 @@ def _is_done(root: Path, step: str, job: Json) -> bool:
 def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str]) -> dict[str, Json]:
     settings = inputs.settings.model_dump(mode="json", exclude={"batch_size"})
     entries = {id(task.station): task.assessment_entry for task in tasks}
-    stations = [vars(s) | {"entry": entries.get(id(s))} for s in inputs.table.stations]
+    stations = [as_json(s) | {"entry": entries.get(id(s))} for s in inputs.table.stations]
     crs = inputs.table.map_crs
     relation = inputs.settings.depth.relation
     published = published_relations()[relation.name] if relation and relation.name else None
@@ -112,7 +112,7 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
         "settings": settings,
         "inputs_sha256": dict(sorted(hashes.items())),
     }
-    failures = {f"{inputs.table.where(s)}: {s.failure}" for s in inputs.table.stations}
+    failures = {inputs.table.at(s, s.failure) for s in inputs.table.stations}
     notes = [
         told for told in [*inputs.problems.rows, *inputs.problems.notes] if told not in failures
     ]
@@ -128,11 +128,11 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
         "collect_sites": {"stations": stations, "classes": settings["maps"]["classes"]},
         "calibrate_depth": {
             "settings": settings["depth"],
-            "boreholes": [vars(borehole) for borehole in inputs.boreholes],
+            "boreholes": [as_json(borehole) for borehole in inputs.boreholes],
             "arrays": for_vs30 if inputs.arrays else None,
             "published": published and dataclasses.asdict(published),
         },
-        "write_curves": {"emr": inputs.emr},
+        "write_curves": {"emr": as_json(inputs.emr)},
         "review_sites": {
             "factor": settings["classes"]["neighbour_factor"],
             "clusters": settings["maps"]["curve_clusters"],
@@ -159,8 +159,12 @@ def _jobs(root: Path, inputs: Inputs, tasks: list[Task], hashes: dict[str, str])
 
 def _arrays(inputs: Inputs, hashes: dict[str, str]) -> list[Json]:
     return [
-        vars(site)
-        | {"sensors": [s | {"hashes": [hashes.get(f) for f in s["files"]]} for s in site.sensors]}
+        as_json(site)
+        | {
+            "sensors": [
+                as_json(s) | {"hashes": [hashes.get(f) for f in s.files]} for s in site.sensors
+            ]
+        }
         for site in inputs.arrays
     ]
 
@@ -169,7 +173,7 @@ def _shared_rows(inputs: Inputs) -> dict[str, list[int]]:
     """Find the stations whose recordings are also an array's."""
     shared = {}
     for site in inputs.arrays:
-        files = {name for sensor in site.sensors for name in sensor["files"]}
+        files = {name for sensor in site.sensors for name in sensor.files}
         shared[site.name] = [s.row for s in inputs.table.stations if files.intersection(s.files)]
     return shared
 

@@ -1,13 +1,15 @@
 """The work for each station, and the keys under which its results are cached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
+from typing import Any
 
 from microzone.aliases import Json
 from microzone.campaign.inputs import Inputs
-from microzone.campaign.stations import Station
+from microzone.campaign.records import Station
 from microzone.engine import cache
 from microzone.engine.fingerprints import FileMemory, code_digest, digest, hash_file
+from microzone.messages import Message
 from microzone.recordings.names import component_in_file_name
 
 
@@ -57,8 +59,10 @@ def plan_tasks(root: Path, inputs: Inputs, memory: FileMemory) -> tuple[list[Tas
     for station in stations:
         errors = [facts[name] for name in _files_of(station) if isinstance(facts[name], OSError)]
         if errors:
-            station.failure = f"{errors[0].filename} cannot be read ({errors[0].strerror})."
-            inputs.problems.rows.append(f"{inputs.table.where(station)}: {station.failure}")
+            station.failure = Message(
+                "common.unreadable", file=errors[0].filename, reason=errors[0].strerror
+            )
+            inputs.problems.rows.append(inputs.table.at(station, station.failure))
         else:
             tasks.append(_task(station, [facts[name] for name in _files_of(station)], settings))
     entries = [name for task in tasks for name in (task.curves_entry, task.assessment_entry)]
@@ -67,6 +71,15 @@ def plan_tasks(root: Path, inputs: Inputs, memory: FileMemory) -> tuple[list[Tas
         task.has_curves = reusable[task.curves_entry] is True
         task.has_assessment = task.has_curves and reusable[task.assessment_entry] is True
     return tasks, {name: fact[0] for name, fact in facts.items() if not isinstance(fact, OSError)}
+
+
+def as_json(value: Any) -> Any:
+    """Return records as dicts, with their messages in words."""
+    if isinstance(value, Message):
+        return str(value)
+    if is_dataclass(value):
+        return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
+    return [as_json(item) for item in value] if isinstance(value, list) else value
 
 
 def _describe(path: Path) -> list[str | int]:

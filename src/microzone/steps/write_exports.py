@@ -1,7 +1,7 @@
 """Write what other programs open: QGIS styles, a KMZ and a workbook."""
 
 from microzone.aliases import Json
-from microzone.campaign.positions import LOCAL
+from microzone.files.crs import LOCAL
 from microzone.files.folder import RESULTS, write_bytes, write_text
 from microzone.files.rasters import read_raster
 from microzone.report.kmz import Overlay, kmz

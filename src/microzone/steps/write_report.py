@@ -10,8 +10,8 @@ import yaml
 from markupsafe import Markup
 
 from microzone.aliases import Json
-from microzone.campaign import positions
 from microzone.engine import cache
+from microzone.files import crs as positions
 from microzone.files.folder import RESULTS, read_json, write_text
 from microzone.files.rasters import read_raster
 from microzone.report import page_data, prose
