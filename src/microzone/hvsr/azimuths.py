@@ -8,7 +8,9 @@ from microzone.aliases import Array
 from microzone.hvsr import peaks, rejection
 from microzone.hvsr.peaks import Band
 
-_NEAR = 1.15  # the peak's amplitude at an azimuth is the highest within this factor of f0
+# The peak's amplitude at an azimuth is the highest within this factor of f0. Our choice: it lets
+# the peak shift a little with direction, and keeps other peaks out.
+_NEAR_F0_FACTOR = 1.15
 
 
 @dataclass(frozen=True)
@@ -37,25 +39,35 @@ def azimuthal(
 ) -> Azimuthal:
     """Reject windows at each azimuth, and weigh them so that every azimuth counts the same."""
     ln_hv = ln_hv.astype(np.float32)
-    each = np.broadcast_to(kept, ln_hv.shape[:2])
-    if f0:
-        each, ln_peaks = rejection.cox(frequency_hz, ln_hv, each, f0[1], cox_n or np.inf)
-    shares = (each / each.sum(axis=1, keepdims=True)).astype(np.float32)
-    means = (shares[:, None] @ ln_hv)[:, 0]
+    kept_by_azimuth = np.broadcast_to(kept, ln_hv.shape[:2])
     if f0 is None:
+        means = _mean_curves(ln_hv, kept_by_azimuth)
         amplitude = np.exp(np.median(means, axis=1))
         return Azimuthal(azimuth_deg, means, amplitude, *_polarisation(azimuth_deg, amplitude))
-    distance = np.abs(np.log(frequency_hz / f0[0]))
-    amplitude = np.exp(means[:, distance <= max(np.log(_NEAR), distance.min())].max(axis=1))
-    peak_hz = peaks.peak_frequencies(frequency_hz, means, f0[1])
-    polarisation, statistics = (
-        _polarisation(azimuth_deg, amplitude),
-        _weighted(ln_peaks, each & ~np.isnan(ln_peaks)),
+    f0_hz, band = f0
+    kept_by_azimuth, ln_peaks = rejection.cox(
+        frequency_hz, ln_hv, kept_by_azimuth, band, cox_n or np.inf
     )
-    return Azimuthal(azimuth_deg, means, amplitude, *polarisation, peak_hz, *statistics)
+    means = _mean_curves(ln_hv, kept_by_azimuth)
+    distance = np.abs(np.log(frequency_hz / f0_hz))
+    near_f0 = distance <= max(np.log(_NEAR_F0_FACTOR), distance.min())
+    amplitude = np.exp(means[:, near_f0].max(axis=1))
+    variation, direction_deg = _polarisation(azimuth_deg, amplitude)
+    peak_hz = peaks.peak_frequencies(frequency_hz, means, band)
+    windows_hz, sigma_ln = _weighted(ln_peaks, kept_by_azimuth & ~np.isnan(ln_peaks))
+    return Azimuthal(
+        azimuth_deg, means, amplitude, variation, direction_deg, peak_hz, windows_hz, sigma_ln
+    )
+
+
+def _mean_curves(ln_hv: Array, kept: Array) -> Array:
+    """Average, at each azimuth, the windows that are kept there."""
+    weights = (kept / kept.sum(axis=1, keepdims=True)).astype(np.float32)
+    return (weights[:, None] @ ln_hv)[:, 0]
 
 
 def _weighted(ln_peaks: Array, used: Array) -> tuple[float | None, float | None]:
+    """Return the weighted median of the peaks in hertz, and the deviation of their logarithms."""
     if used.sum() < 2:
         return None, None
     weights = (used / np.maximum(used.sum(axis=1, keepdims=True), 1))[used]

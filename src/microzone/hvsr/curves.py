@@ -4,7 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.aliases import Array, Json
+from microzone.aliases import Array
+from microzone.messages import Message
+
+
+@dataclass(frozen=True)
+class Line:
+    """A sustained tone, as a machine makes."""
+
+    frequency_hz: float
+    damping: float
+    sharpness: float  # its height over the spectrum around it, with no smoothing
+    components: int  # on how many of the three it stands out
+    distorts: bool  # whether it changes H/V
 
 
 @dataclass(frozen=True)
@@ -22,7 +34,7 @@ class WindowCurves:
     azimuth_deg: Array
     ln_hv_by_azimuth: Array  # (azimuth, window, frequency)
     sought_lines: bool
-    lines: list[Json]  # of machines; see hvsr.machines.Line
+    lines: list[Line]
     # Where machines distort the curves, all the others are without them, and this is with them.
     ln_hv_with_lines: Array | None
     average: str
@@ -32,7 +44,7 @@ class WindowCurves:
     duration_s: float
     sampling_rate_hz: float
     start_s: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ COMBINATIONS: dict[str, Callable[[Array, Array], Array]] = {
     "north": lambda north, east: north,
     "east": lambda north, east: east,
 }
-_ROTD_STEP_DEG = 5.0
+_ROTD_STEP_DEG = 5.0  # our choice: no direction is then over 2.5° from one that is computed
 
 
 def azimuths_deg(step_deg: float | None) -> Array:

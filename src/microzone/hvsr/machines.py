@@ -1,24 +1,69 @@
-"""Machine lines: finding them, telling them from the ground by their damping, and removing them."""
+"""Machine lines: finding them, telling them from the ground by their damping, and removing them.
 
+The signs of a machine are those of Molnar et al. (2022, section 5.1): a narrow peak on all three
+components, sharper under lighter smoothing, and hardly damped. The numbers here are our choices,
+scored by the tones of benchmarks/classification.py.
+"""
+
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
 from microzone.aliases import Array
+from microzone.hvsr.curves import Line
 from microzone.hvsr.smoothing import Smoother
 from microzone.recordings.model import Recording, Segment
 
 _SIGMA_LN_AMPLITUDE = 0.641  # of one bin of Gaussian noise: π/√24
-_LEAST_SHARPNESS = 1.6  # of a line over the spectrum around it, unsmoothed
-_VISIBLE = 1.15  # a line that raises no smoothed spectrum this much is let be
-_DISTORTING = 1.06
-_WIDE_SKIRTS = 15  # a line of this sharpness stands above the noise further out
-_MOST_LINES = 24
-_PIECE_SAMPLES = 2**20
-_FILTER_WIDTH = 0.2  # to either side, as a share of the frequency
-_LAGS_CYCLES = (4, 60)  # from where the filter's own ringing has died
-_DAMPINGS = np.geomspace(1e-4, 0.2, 70)
+
+# What counts as a line. Factors are of amplitude.
+_LEAST_SHARPNESS = 1.6  # the factor over the spectrum around it, unsmoothed
+_LINE_STANDARD_ERRORS = 4.5  # which chance seldom reaches in thousands of bins
+_VISIBLE_FACTOR = 1.15  # a line that raises no smoothed spectrum this much is let be
+_BEYOND_CURVE_FACTOR = 1.05  # of frequency: smoothing draws in lines from just above the curve
+_MOST_LINES = 24  # that are examined, which bounds the time
+_REACH_LINE_WIDTHS = 3  # a line takes in this much to either side,
+_REACH_SHARE = 0.015  # or this share of its frequency if that is more
+_SAME_LINE_SHARE = 0.02  # of frequency: a strong line's skirts lead to the line itself again
+# Once a line is found, less will show it on another component.
+_COMPONENT_LN_EXCESS = 0.3
+_COMPONENT_STANDARD_ERRORS = 3.5
+# Ground never rings on all three components at once, so there this much more damping will do.
+_THREE_COMPONENT_DAMPING_FACTOR = 1.4
+_DISTORTING_FACTOR = 1.06  # by which it raises one smoothed component more than another
+_FLATTENING_FACTOR = 2  # so strong a line pulls the curve to its own H/V, even where that is alike
+
+# The bands whose medians are the background must be far wider than a line.
+_BAND_LINE_WIDTHS = 11
+_BAND_SHARE = 0.14  # of the frequency at which their octave starts
+
+# Random decrement.
+_STRETCH_SAMPLES = 2**18
+_MOST_STRETCHES = 8  # about; they stand for a longer recording, which bounds time and memory
+_FILTER_SHARE = 0.2  # of the frequency, to either side
+_CAP_MEDIANS = 4  # the envelope is capped here, or one transient would rule the mean
+_FIRST_LAG_CYCLES = 4  # where the filter's own ringing has died
+_LAST_LAG_CYCLES = 60
+_FEWEST_LAGS = 8  # to fit a decay to
+_DAMPINGS = np.geomspace(1e-4, 0.2, 70)  # the ratios tried, from a pure tone to beyond any ground
+_SHIFTS = np.linspace(-1, 1, 41)  # the frequencies tried, across the larger of these two spans
+_SHIFT_SHARE = 0.02
+_SHIFT_BINS = 1.5  # of a window as long as the default
+_DEFAULT_WINDOW_S = 60
+
+# Removing a line.
+_PIECE_SAMPLES = 2**20  # transformed at once, which bounds the memory
+_SMALLEST_SINGLE = 1e-25  # samples that are all smaller stay in double precision
+_ZONE_SHARE = 0.035  # of a line's frequency: the zone that is cleaned, to either side
+_WIDE_ZONE_SHARE = 0.06  # for a line so sharp that it stands above the noise further out
+_WIDE_SHARPNESS = 15
+_FEWEST_BINS = 12  # from which the noise's level can be told
+_NOISE_QUANTILE = 0.35  # of the zone's power; low, so that the line does not lift it
+_SPANS_IN_A_ZONE = 24  # power is averaged over a span, so that single noisy bins are let be
+_LEAST_SPAN_BINS = 5
+_LINE_POWER_FACTOR = 2.5  # over the noise: a span with more is pressed down
 
 
 @dataclass(frozen=True)
@@ -31,17 +76,6 @@ class RawSpectra:
     n_windows: int
 
 
-@dataclass(frozen=True)
-class Line:
-    """A sustained tone."""
-
-    frequency_hz: float
-    damping: float
-    sharpness: float  # its height over the spectrum around it, with no smoothing
-    components: int  # on how many of the three it stands out
-    distorts: bool  # whether it changes H/V
-
-
 def find_lines(
     recording: Recording, raw: RawSpectra, smooth: Smoother, frequency_hz: Array, damping: float
 ) -> list[Line]:
@@ -49,10 +83,11 @@ def find_lines(
     bins_in_a_line = 1 / (raw.window_s * raw.step_hz)
     excess = raw.ln_amplitude - _background(raw.ln_amplitude, bins_in_a_line)
     noise = _SIGMA_LN_AMPLITUDE / np.sqrt(raw.n_windows)
-    least = max(np.log(_LEAST_SHARPNESS), 4.5 * noise)
+    least = max(np.log(_LEAST_SHARPNESS), _LINE_STANDARD_ERRORS * noise)
+    least_on_component = min(least, max(_COMPONENT_LN_EXCESS, _COMPONENT_STANDARD_ERRORS * noise))
     tallest = excess.max(axis=0)
     tallest[: int(frequency_hz[0] / raw.step_hz)] = 0
-    tallest[int(1.05 * frequency_hz[-1] / raw.step_hz) :] = 0
+    tallest[int(_BEYOND_CURVE_FACTOR * frequency_hz[-1] / raw.step_hz) :] = 0
     amplitude = np.exp(raw.ln_amplitude)
     long_spectra: dict[int, tuple[Array, float]] = {}
     lines = []
@@ -60,33 +95,40 @@ def find_lines(
         top = int(tallest.argmax())
         if tallest[top] < least:
             break
-        reach = round(max(3 * bins_in_a_line, 0.015 * top))
+        reach = round(max(_REACH_LINE_WIDTHS * bins_in_a_line, _REACH_SHARE * top))
         near = slice(max(0, top - reach), top + reach + 1)
         tallest[near] = 0
         cleaned = amplitude.copy()
         cleaned[:, near] /= np.exp(np.maximum(excess[:, near], 0))
         with_it, without = smooth(np.array([amplitude, cleaned], np.float32))
         raised = np.log(with_it / without)
-        if raised.max() < np.log(_VISIBLE):
+        if raised.max() < np.log(_VISIBLE_FACTOR):
             continue
         strongest = int(excess[:, top].argmax())
         if strongest not in long_spectra:
             long_spectra[strongest] = _long_spectrum(recording, strongest)
-        line_hz, own_damping = random_decrement(*long_spectra[strongest], top * raw.step_hz)
-        components = int((excess[:, near].max(axis=1) > min(least, max(0.3, 3.5 * noise))).sum())
-        # Ground never rings on all three components at once, so there a little more will do.
-        is_undamped = own_damping < damping * (1.4 if components == 3 else 1)
-        if is_undamped and abs(line_hz / raw.step_hz - top) <= reach:
-            # A strong line flattens the curve round it to its own H/V, even where that is alike.
-            distorts = raised.max() > np.log(2) or np.ptp(raised, axis=0).max() > np.log(
-                _DISTORTING
-            )
+        line_hz, line_damping = random_decrement(*long_spectra[strongest], top * raw.step_hz)
+        components = int((excess[:, near].max(axis=1) > least_on_component).sum())
+        most_damping = damping * _THREE_COMPONENT_DAMPING_FACTOR if components == 3 else damping
+        if line_damping < most_damping and abs(line_hz / raw.step_hz - top) <= reach:
             sharpness = float(np.exp(excess[:, top].max()))
-            lines.append(Line(line_hz, own_damping, sharpness, components, bool(distorts)))
-    lines.sort(key=lambda line: -line.sharpness)
-    distinct: list[Line] = []  # a strong line's skirts lead to the line itself again
-    for line in lines:
-        if all(abs(line.frequency_hz / other.frequency_hz - 1) > 0.02 for other in distinct):
+            lines.append(Line(line_hz, line_damping, sharpness, components, _distorts(raised)))
+    return _distinct(lines)
+
+
+def _distorts(ln_raised: Array) -> bool:
+    """Whether a line changes H/V, given by how much it raises each smoothed component."""
+    flattens = ln_raised.max() > np.log(_FLATTENING_FACTOR)
+    is_uneven = np.ptp(ln_raised, axis=0).max() > np.log(_DISTORTING_FACTOR)
+    return bool(flattens or is_uneven)
+
+
+def _distinct(lines: list[Line]) -> list[Line]:
+    """Keep the sharpest of the lines at each frequency, from low to high."""
+    distinct: list[Line] = []
+    for line in sorted(lines, key=lambda line: -line.sharpness):
+        offsets = [abs(line.frequency_hz / other.frequency_hz - 1) for other in distinct]
+        if all(offset > _SAME_LINE_SHARE for offset in offsets):
             distinct.append(line)
     return sorted(distinct, key=lambda line: line.frequency_hz)
 
@@ -97,9 +139,11 @@ def _background(ln_amplitude: Array, bins_in_a_line: float) -> Array:
     centres, medians = [], []
     first = 1
     while first < count:  # an octave at a time, in which the bands are equally wide
-        width = min(int(max(11 * bins_in_a_line, 0.14 * first)) | 1, count - 1)
-        starts = np.arange(first, min(2 * first + 4 * width, count), max(1, width // 3))
-        first = int(starts[-1]) + max(1, width // 3)
+        width = int(max(_BAND_LINE_WIDTHS * bins_in_a_line, _BAND_SHARE * first))
+        width = min(width | 1, count - 1)  # odd, so that a band has a middle bin
+        step = max(1, width // 3)
+        starts = np.arange(first, min(2 * first + 4 * width, count), step)
+        first = int(starts[-1]) + step
         starts = np.clip(starts - width // 2, 1, count - width)
         bands = np.sort(ln_amplitude[:, starts[:, None] + np.arange(width)], axis=2)
         centres.append(starts + width // 2)
@@ -115,10 +159,10 @@ def _long_spectrum(recording: Recording, component: int) -> tuple[Array, float]:
     Gaps are closed up. A recording of many hours is represented by stretches spread over it.
     """
     parts = [segment.components[component] for segment in recording.segments]
-    if sum(map(len, parts)) > 2 * _PIECE_SAMPLES:
-        size = _PIECE_SAMPLES // 4
+    if sum(map(len, parts)) > _MOST_STRETCHES * _STRETCH_SAMPLES:
+        size = _STRETCH_SAMPLES
         parts = [part[at : at + size] for part in parts for at in range(0, len(part), size)]
-        parts = parts[:: max(1, sum(map(len, parts)) // (8 * size))]
+        parts = parts[:: max(1, sum(map(len, parts)) // (_MOST_STRETCHES * size))]
     samples = np.concatenate([part - part.mean(dtype=float) for part in parts])
     length = fft.next_fast_len(len(samples), real=True)
     samples = (samples / np.abs(samples).max()).astype(np.float32)
@@ -132,7 +176,7 @@ def random_decrement(spectrum: Array, step_hz: float, near_hz: float) -> tuple[f
     averaged. Those starts are where its phase has one value, so the average is the correlation
     of the complex signal with its own phase. A decaying sine is then fitted to that.
     """
-    centre, half = round(near_hz / step_hz), max(2, round(_FILTER_WIDTH * near_hz / step_hz))
+    centre, half = round(near_hz / step_hz), max(2, round(_FILTER_SHARE * near_hz / step_hz))
     bins = np.arange(max(1, centre - half), min(centre + half + 1, len(spectrum)))
     length = fft.next_fast_len(4 * half)
     band = np.zeros(length, complex)
@@ -141,15 +185,15 @@ def random_decrement(spectrum: Array, step_hz: float, near_hz: float) -> tuple[f
     signal = fft.ifft(band)
     size = np.abs(signal) + 1e-30
     phase = signal / size
-    capped = phase * np.minimum(size, 4 * np.median(size))  # or one transient would rule the mean
+    capped = phase * np.minimum(size, _CAP_MEDIANS * np.median(size))
     signature = fft.ifft(fft.fft(capped) * fft.fft(phase).conj())
     lags = np.arange(length // 3) * centre / length  # in cycles
-    used = np.flatnonzero((lags >= _LAGS_CYCLES[0]) & (lags <= _LAGS_CYCLES[1]))
-    if len(used) < 8:
+    used = np.flatnonzero((lags >= _FIRST_LAG_CYCLES) & (lags <= _LAST_LAG_CYCLES))
+    if len(used) < _FEWEST_LAGS:
         return near_hz, float(_DAMPINGS[-1])
     decays = np.exp(-2 * np.pi * np.outer(_DAMPINGS, lags[used] - lags[used[0]]))
     decays /= np.linalg.norm(decays, axis=1, keepdims=True)
-    shifts = np.linspace(-1, 1, 41) * max(0.02, 1.5 / (60 * near_hz))
+    shifts = _SHIFTS * max(_SHIFT_SHARE, _SHIFT_BINS / (_DEFAULT_WINDOW_S * near_hz))
     fit = np.abs(decays * signature[used] @ np.exp(-2j * np.pi * np.outer(lags[used], shifts)))
     best_damping, best_shift = np.unravel_index(fit.argmax(), fit.shape)
     return float(centre * step_hz * (1 + shifts[best_shift])), float(_DAMPINGS[best_damping])
@@ -163,7 +207,7 @@ def without_lines(recording: Recording, lines: list[Line]) -> Recording:
     rate_hz = recording.sampling_rate_hz
 
     def cleaned(samples: Array) -> Array:
-        pieces = np.array_split(samples, -(-len(samples) // _PIECE_SAMPLES))
+        pieces = np.array_split(samples, math.ceil(len(samples) / _PIECE_SAMPLES))
         return np.concatenate([_press(piece, rate_hz, lines) for piece in pieces])
 
     segments = [Segment(s.offset_s, *map(cleaned, s.components)) for s in recording.segments]
@@ -176,13 +220,20 @@ def _press(samples: Array, rate_hz: float, lines: list[Line]) -> Array:
     spectrum = fft.rfft(samples - mean, length)
     for line in lines:
         centre = line.frequency_hz * length / rate_hz
-        reach = max((0.06 if line.sharpness > _WIDE_SKIRTS else 0.035) * centre, 12)
+        share = _WIDE_ZONE_SHARE if line.sharpness > _WIDE_SHARPNESS else _ZONE_SHARE
+        reach = max(share * centre, _FEWEST_BINS)
         zone = spectrum[max(1, round(centre - reach)) : round(centre + reach) + 1]
-        if len(zone) >= 12:
-            power = np.abs(zone) ** 2
-            level = np.quantile(power, 0.35) / -np.log(0.65)  # the mean, were it noise alone
-            span = max(5, len(zone) // 24) | 1
-            local = np.convolve(power, np.full(span, 1 / span), "same")
-            zone *= np.sqrt(np.where(local > 2.5 * level, level / np.maximum(local, 1e-300), 1))
+        if len(zone) >= _FEWEST_BINS:
+            zone *= _gains(np.abs(zone) ** 2)
     pressed = fft.irfft(spectrum, length)[: len(samples)]
-    return pressed.astype(np.float32) if np.abs(pressed).max() > 1e-25 else pressed
+    return pressed.astype(np.float32) if np.abs(pressed).max() > _SMALLEST_SINGLE else pressed
+
+
+def _gains(power: Array) -> Array:
+    """Return the factor for each bin's amplitude that leaves a zone with its noise alone."""
+    # The power of noise is exponentially distributed, so any quantile gives its mean.
+    noise = np.quantile(power, _NOISE_QUANTILE) / -np.log(1 - _NOISE_QUANTILE)
+    span = max(_LEAST_SPAN_BINS, len(power) // _SPANS_IN_A_ZONE) | 1  # odd, to be centred
+    local = np.convolve(power, np.full(span, 1 / span), "same")
+    is_line = local > _LINE_POWER_FACTOR * noise
+    return np.sqrt(np.where(is_line, noise / np.maximum(local, 1e-300), 1))

@@ -1,12 +1,32 @@
 """Tests that reject windows. Each takes the windows kept so far, and returns fewer."""
 
+import math
+
 import numpy as np
 
 from microzone.aliases import Array
 from microzone.hvsr.peaks import Band, peak_frequencies
 
+# Cox et al. (2020) iterate at most this often, and until both of these change less.
 _MOST_ITERATIONS = 50
-_MOST_SEEDS = 200
+_SETTLED_DISTANCE_SHARE = 0.01  # of the distance from the windows' median to the mean curve's peak
+_SETTLED_SIGMA_LN = 0.01
+# Our guards on their method, so that a deviation can always be taken.
+_FEWEST_WINDOWS_TO_START = 3
+_FEWEST_WINDOWS_LEFT = 2
+_ZERO_SIGMA_LN = 1e-12  # what rounding leaves of the deviation of equal peaks
+
+# The calmest windows. Our choices, scored by the wind of benchmarks/classification.py.
+_FEWEST_WINDOWS_FOR_WIND = 15  # so that five are left
+_CALM_QUANTILE = 0.15  # of the ramp's level in the windows: the level without wind
+_CALM_FACTOR = 1.5  # a window is calm up to this factor over that level
+_LEAST_CALM_SHARE = 1 / 3
+
+# The main cluster. Our choices, scored by benchmarks/classification.py.
+_FEWEST_WINDOWS_FOR_SHAPE = 8  # so that the tightest third holds three
+_SCATTER_FLOOR_S = 0.3  # chance variance goes with the period plus this
+_MOST_SEEDS = 200  # windows tried as the cluster's centre, which bounds the table of distances
+_ROUNDING_DISTANCE = 1e-6  # keeps windows together that are equal but for rounding
 
 
 def cox(
@@ -24,11 +44,12 @@ def cox(
     rows = ln_hv.reshape(-1, len(frequency_hz))
     ln_peaks = np.log(peak_frequencies(frequency_hz, rows, band)).reshape(ln_hv.shape[:2])
     peaked = kept & ~np.isnan(ln_peaks)
-    active = (peaked.sum(axis=1) >= 3) & np.isfinite(n)
+    active = (peaked.sum(axis=1) >= _FEWEST_WINDOWS_TO_START) & np.isfinite(n)
     kept = np.where(active[:, None], peaked, kept)
     known = np.nan_to_num(ln_peaks)
 
     def describe() -> tuple[Array, Array, Array]:
+        """Return the mean and deviation of ln peak, and how far off the mean curve peaks."""
         count = np.maximum(kept.sum(axis=1), 2)
         mean = (known * kept).sum(axis=1) / count
         sigma = np.sqrt((((known - mean[:, None]) * kept) ** 2).sum(axis=1) / (count - 1))
@@ -37,18 +58,19 @@ def cox(
 
     mean, sigma, distance_hz = describe()
     for _ in range(_MOST_ITERATIONS):
-        inside = kept & (
-            np.abs(known - mean[:, None]) <= np.where(active, n, 0)[:, None] * sigma[:, None]
-        )
+        reach = np.where(active, n, 0) * sigma
+        inside = kept & (np.abs(known - mean[:, None]) <= reach[:, None])
         left = inside.sum(axis=1)
-        active &= (sigma > 1e-12) & (distance_hz > 0) & (left >= 2) & (left < kept.sum(axis=1))
+        active &= (sigma > _ZERO_SIGMA_LN) & (distance_hz > 0)
+        active &= (left >= _FEWEST_WINDOWS_LEFT) & (left < kept.sum(axis=1))
         if not active.any():
             break
         kept = np.where(active[:, None], inside, kept)
         sigma_before, before_hz = sigma, distance_hz
         mean, sigma, distance_hz = describe()
-        settled = np.abs(distance_hz - before_hz) < 0.01 * before_hz
-        active &= ~(settled & (np.abs(sigma - sigma_before) < 0.01))
+        settled = np.abs(distance_hz - before_hz) < _SETTLED_DISTANCE_SHARE * before_hz
+        settled &= np.abs(sigma - sigma_before) < _SETTLED_SIGMA_LN
+        active &= ~settled
     return kept, ln_peaks
 
 
@@ -71,11 +93,11 @@ def sta_lta(
 
 def calmest(frequency_hz: Array, ln_hv: Array, kept: Array, ramp_hz: float) -> Array:
     """Keep the windows in which the ramp below a frequency is near its lowest: a third at least."""
-    if kept.sum() < 15:
+    if kept.sum() < _FEWEST_WINDOWS_FOR_WIND:
         return kept
     levels = ln_hv[:, frequency_hz <= ramp_hz].mean(axis=1)
-    calm, third = np.quantile(levels[kept], [0.15, 1 / 3])
-    return kept & (levels <= max(calm + np.log(1.5), third))
+    calm, third = np.quantile(levels[kept], [_CALM_QUANTILE, _LEAST_CALM_SHARE])
+    return kept & (levels <= max(calm + np.log(_CALM_FACTOR), third))
 
 
 def coarse(frequency_hz: Array, ln_hv: Array) -> tuple[Array, Array]:
@@ -93,19 +115,20 @@ def main_cluster(frequency_hz: Array, ln_hv: Array, kept: Array, reach: float) -
     The group starts as the tightest third of the windows, and takes in every window within
     ``reach`` times its members' median distance from their mean, until that changes no more.
     """
-    if kept.sum() < 8:
+    if kept.sum() < _FEWEST_WINDOWS_FOR_SHAPE:
         return kept
     centres_hz, shapes = coarse(frequency_hz, ln_hv[kept])
     # Chance scatter falls with the root of frequency, down to a floor; even that out.
-    shapes = shapes / np.sqrt(0.3 + 1 / centres_hz)
-    seeds = shapes[:: -(-len(shapes) // _MOST_SEEDS)]
+    shapes = shapes / np.sqrt(_SCATTER_FLOOR_S + 1 / centres_hz)
+    seeds = shapes[:: math.ceil(len(shapes) / _MOST_SEEDS)]
+    # Squared distances as (seed, window), and how far each seed must reach to hold a third.
     squares = (seeds**2).sum(axis=1)[:, None] + (shapes**2).sum(axis=1) - 2 * seeds @ shapes.T
-    third = np.sort(squares, axis=1)[:, len(shapes) // 3]
-    members = squares[third.argmin()] <= third.min()
+    to_hold_third = np.sort(squares, axis=1)[:, len(shapes) // 3]
+    members = squares[to_hold_third.argmin()] <= to_hold_third.min()
     for _ in range(_MOST_ITERATIONS):
         distance = np.linalg.norm(shapes - shapes[members].mean(axis=0), axis=1)
-        own = np.sort(distance[members])
-        grown = distance <= reach * own[len(own) // 2] + 1e-6
+        median = np.sort(distance[members])[members.sum() // 2]
+        grown = distance <= reach * median + _ROUNDING_DISTANCE
         if (grown == members).all():
             break
         members = grown

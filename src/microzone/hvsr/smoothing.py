@@ -9,7 +9,8 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.settings.curves import Smoothing
 
-_CENTRES_IN_A_BLOCK = 24
+_CENTRES_IN_A_BLOCK = 24  # our choice, for speed alone
+_NEGLIGIBLE_WEIGHT = 1e-20  # set to zero, since subnormal numbers slow the product manyfold
 # Each from -1 to 1 across the window.
 _SHAPES: dict[str, Callable[[Array], Array]] = {
     "konno_ohmachi": lambda place: np.sinc(place) ** 4,
@@ -44,6 +45,7 @@ def weights(smoothing: Smoothing, bins_hz: Array, centres_hz: Array) -> Array:
     if smoothing.window == "konno_ohmachi":
         place = smoothing.bandwidth / np.pi * (np.log10(bins_hz)[:, None] - np.log10(centres_hz))
     elif smoothing.window == "parzen":
+        # The window is sinc⁴(u f / 2), and its bandwidth is 280 / (151 u).
         place = offset_hz * 140 / (151 * width_hz)
     else:
         place = 2 * offset_hz / width_hz
@@ -77,6 +79,6 @@ def smoother(
             matrix[:, column] = np.maximum(0, 1 - np.abs(bins_hz / bins_hz[0] - place))
         used = np.flatnonzero(matrix.any(axis=1))
         band = matrix[used[0] : used[-1] + 1] / matrix.sum(axis=0)
-        band[band < 1e-20] = 0  # subnormal numbers slow the product manyfold
+        band[band < _NEGLIGIBLE_WEIGHT] = 0
         blocks.append((int(used[0]) + 1, band.astype(np.float32)))
     return Smoother(tuple(blocks), max(first + len(block) for first, block in blocks))

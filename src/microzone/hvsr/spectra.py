@@ -1,6 +1,5 @@
 """From a recording to the H/V curve of each window."""
 
-import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +10,14 @@ from microzone.errors import InputError
 from microzone.hvsr import horizontals, machines, response_spectra, windows
 from microzone.hvsr.curves import WindowCurves
 from microzone.hvsr.smoothing import Smoother, smoother
+from microzone.messages import Message
 from microzone.recordings.model import Recording
 from microzone.settings.curves import CurveSettings
 
-_FEWEST_FREQUENCIES = 8
-_WATER_LEVEL = 1e-8
-# No ground makes one component this much weaker than another over most of the band.
-_DEAD_RATIO = 30.0
+# Our choices.
+_FEWEST_FREQUENCIES = 8  # of a curve; fewer cannot show a peak with its two sides
+_WATER_LEVEL = 1e-8  # the least response that is divided by, as a share of the vertical's greatest
+_DEAD_RATIO = 30.0  # no ground makes one component this much weaker than another across the band
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
     frequency_hz = output_frequencies(settings, rate_hz, length, notes)
     clipped = windows.clipped(recording, length, settings.overlap)
     if clipped.any():
-        notes.append(f"The signal is clipped in {clipped.sum()} of {len(clipped)} windows.")
+        notes.append(Message("hvsr.clipped", count=clipped.sum(), total=len(clipped)))
     if settings.bandpass_hz:
         recording = windows.band_passed(recording, *settings.bandpass_hz)
     padded = max(length, settings.fft_samples or 0)
@@ -47,7 +47,8 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
         raw = machines.RawSpectra(spectra.ln_raw, rate_hz / padded, length / rate_hz, len(clipped))
         lines = machines.find_lines(recording, raw, smooth, frequency_hz, settings.machine_damping)
     if any(line.distorts for line in lines):
-        with_lines = spectra.ln_smoothed[3] - spectra.ln_smoothed[0]
+        ln_vertical, _, _, ln_horizontal = spectra.ln_smoothed
+        with_lines = ln_horizontal - ln_vertical
         recording = machines.without_lines(recording, lines)
         spectra = _spectra(recording, settings, length, frequency_hz, smooth)
     ln_vertical, ln_north, ln_east, ln_horizontal = spectra.ln_smoothed
@@ -64,7 +65,7 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
         azimuth_deg=horizontals.azimuths_deg(settings.azimuth_step_deg),
         ln_hv_by_azimuth=spectra.ln_hv_by_azimuth,
         sought_lines=settings.machine_damping is not None,
-        lines=[dataclasses.asdict(line) for line in lines],
+        lines=lines,
         ln_hv_with_lines=with_lines,
         average=settings.average,
         horizontal=settings.horizontal,
@@ -131,27 +132,35 @@ def _spectra(
 
 
 def output_frequencies(
-    settings: CurveSettings, rate_hz: float, length: int, notes: list[str]
+    settings: CurveSettings, rate_hz: float, length: int, notes: list[Message]
 ) -> Array:
-    """Return the output frequencies that this recording can show."""
+    """Return the output frequencies that this recording can show, and note any that it cannot."""
     frequency_hz = np.geomspace(settings.fmin_hz, settings.fmax_hz, settings.n_frequencies)
     nyquist_hz, lowest_hz = rate_hz / 2, rate_hz / length
     frequency_hz = frequency_hz[(frequency_hz <= nyquist_hz) & (frequency_hz >= lowest_hz)]
     if len(frequency_hz) < _FEWEST_FREQUENCIES:
         raise InputError(
-            f"windows of {settings.window_s:g} s at {rate_hz:g} Hz show {lowest_hz:.3g} to "
-            f"{nyquist_hz:g} Hz, which leaves too little of `curves.fmin_hz` to `curves.fmax_hz`. "
-            "Change those, or record at a higher rate."
+            Message(
+                "hvsr.too_few_frequencies",
+                window_s=settings.window_s,
+                rate_hz=rate_hz,
+                lowest_hz=lowest_hz,
+                nyquist_hz=nyquist_hz,
+            )
         )
     if nyquist_hz < settings.fmax_hz:
-        notes.append(f"The curve ends at the recording's Nyquist frequency, {nyquist_hz:g} Hz.")
+        notes.append(Message("hvsr.ends_at_nyquist", nyquist_hz=nyquist_hz))
     if lowest_hz > settings.fmin_hz:
-        notes.append(f"The curve starts at {lowest_hz:.3g} Hz, one cycle in a window.")
+        notes.append(Message("hvsr.starts_at_one_cycle", lowest_hz=lowest_hz))
     return frequency_hz
 
 
 def _gain(recording: Recording) -> float:
-    return 1.0 if recording.response is None else float(np.abs(recording.response[1][0]).max())
+    """Return the vertical instrument's greatest response."""
+    if recording.response is None:
+        return 1.0
+    _, responses = recording.response
+    return float(np.abs(responses[0]).max())
 
 
 def _correction(recording: Recording, bins_hz: Array) -> Array | None:
@@ -177,15 +186,11 @@ def _to_north(spectra: Array, azimuth_deg: float) -> Array:
 
 def _check_alive(ln_spectra: Array) -> None:
     if not np.isfinite(ln_spectra).all():
-        raise InputError(
-            "a component has no noise in it, or impossibly large samples. "
-            "Check the file, or set `exclude`."
-        )
-    levels = ln_spectra[:3].mean(axis=1)
-    below = np.median(levels.max(axis=0) - levels, axis=1)
-    if below.max() > np.log(_DEAD_RATIO):
-        raise InputError(
-            f"the {('vertical', 'north', 'east')[int(below.argmax())]} component is "
-            f"{np.exp(below.max()):.0f} times weaker than another across the band, so it is dead "
-            "or its gain differs. Give a StationXML file in `response`, or set `exclude`."
-        )
+        raise InputError(Message("hvsr.no_noise"))
+    ln_levels = ln_spectra[:3].mean(axis=1)
+    ln_below_strongest = np.median(ln_levels.max(axis=0) - ln_levels, axis=1)
+    weakest = int(ln_below_strongest.argmax())
+    if ln_below_strongest[weakest] > np.log(_DEAD_RATIO):
+        names = Message("hvsr.vertical"), Message("hvsr.north"), Message("hvsr.east")
+        factor = np.exp(ln_below_strongest[weakest])
+        raise InputError(Message("hvsr.dead_component", component=names[weakest], factor=factor))

@@ -9,11 +9,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from microzone.aliases import Array
 from microzone.errors import InputError
+from microzone.messages import Message
 from microzone.recordings.model import Recording, Segment
 
 _BLOCK_SAMPLES = 2**16  # of one component; larger blocks are slower, by their page faults
-_FEWEST_SAMPLES = 16
-ENVELOPE_STEP_S = 0.25
+_UNIT_SAMPLES = 4096  # from which a typical amplitude is taken; any rough one will do
+
+# Our choices.
+_FEWEST_SAMPLES = 16  # in a window: they give the eight frequencies that a curve needs
+ENVELOPE_STEP_S = 0.25  # finer than a short-term average, and far smaller to keep than the samples
+_FILTER_ORDER = 4
+_FILTER_PADDING_CYCLES = 3  # of the lowest corner, in which the filter settles
+_FEWEST_RAIL_HITS = 3  # samples at an extreme, which noise reaches once or by chance twice
+_RAIL_MARGIN_SHARE = 0.002  # of the range: the values this near to an extreme are just inside it
 
 
 def window_length(recording: Recording, window_s: float) -> int:
@@ -22,22 +30,26 @@ def window_length(recording: Recording, window_s: float) -> int:
     length = round(window_s * rate_hz)
     longest = max(len(segment.vertical) for segment in recording.segments)
     if longest < length:
-        what = "its longest stretch without a gap" if len(recording.segments) > 1 else "it"
+        duration_s = longest / rate_hz
+        if len(recording.segments) > 1:
+            raise InputError(
+                Message(
+                    "hvsr.stretches_shorter_than_window", duration_s=duration_s, window_s=window_s
+                )
+            )
         raise InputError(
-            f"the recording is shorter than a window: {what} lasts {longest / rate_hz:.4g} s and "
-            f"a window {window_s:g} s. Give this station a shorter `window_s`, or record longer."
+            Message("hvsr.shorter_than_window", duration_s=duration_s, window_s=window_s)
         )
     if length < _FEWEST_SAMPLES:
         raise InputError(
-            f"a window of {window_s:g} s holds only {length} samples at {rate_hz:g} Hz. "
-            "Lengthen `window_s`."
+            Message("hvsr.too_few_samples", window_s=window_s, count=length, rate_hz=rate_hz)
         )
     return length
 
 
 def unit_of(recording: Recording) -> float:
     """Return a typical amplitude, so that single precision suits any physical unit."""
-    head = recording.segments[0].vertical[:4096].astype(float)
+    head = recording.segments[0].vertical[:_UNIT_SAMPLES].astype(float)
     return float(np.abs(head - head[0]).mean() or 1.0) * abs(recording.scales[0])
 
 
@@ -68,13 +80,13 @@ def blocks(recording: Recording, length: int, overlap: float) -> Iterator[Array]
     """Yield detrended windows as (component, window, time), in units of `unit_of`."""
     unit = unit_of(recording)
     trends = _trends(length)
-    each = max(1, _BLOCK_SAMPLES // length)
+    per_block = max(1, _BLOCK_SAMPLES // length)
     for segment in recording.segments:
         views = [_views(part, length, overlap) for part in segment.components]
-        for first in range(0, len(views[0]), each):
-            samples = np.empty((3, min(each, len(views[0]) - first), length), np.float32)
+        for first in range(0, len(views[0]), per_block):
+            samples = np.empty((3, min(per_block, len(views[0]) - first), length), np.float32)
             for view, scale, out in zip(views, recording.scales, samples, strict=True):
-                raw = view[first : first + each]
+                raw = view[first : first + per_block]
                 # A large offset goes first, in full precision, or it would eat the mantissa.
                 exact = np.float64 if raw.dtype.itemsize < 4 or raw.dtype.kind == "u" else None
                 np.subtract(raw, raw[:, :1], out=out, dtype=exact, casting="unsafe")
@@ -113,10 +125,10 @@ def band_passed(recording: Recording, low_hz: float | None, high_hz: float | Non
 
     rate_hz = recording.sampling_rate_hz
     if (low_hz or 0) >= rate_hz / 2:
-        raise InputError(f"`curves.bandpass_hz` passes nothing at {rate_hz:g} Hz. Lower it.")
+        raise InputError(Message("hvsr.empty_pass_band", rate_hz=rate_hz))
     corners = {"highpass": low_hz, "lowpass": high_hz}
     stages = [
-        signal.butter(4, corner_hz, kind, fs=rate_hz, output="sos")
+        signal.butter(_FILTER_ORDER, corner_hz, kind, fs=rate_hz, output="sos")
         for kind, corner_hz in corners.items()
         if corner_hz and corner_hz < rate_hz / 2
     ]
@@ -124,7 +136,8 @@ def band_passed(recording: Recording, low_hz: float | None, high_hz: float | Non
         return recording
 
     def filtered(samples: Array) -> Array:
-        padding = min(len(samples) - 1, round(3 * rate_hz / (low_hz or high_hz or 1)))
+        lowest_hz = low_hz or high_hz or 1
+        padding = min(len(samples) - 1, round(_FILTER_PADDING_CYCLES * rate_hz / lowest_hz))
         return signal.sosfiltfilt(
             np.vstack(stages), samples - samples.mean(dtype=float), padlen=padding
         )
@@ -141,13 +154,15 @@ def _rails(parts: list[Array]) -> list[float]:
     """
     rails = []
     low, high = min(part.min() for part in parts), max(part.max() for part in parts)
+    one_count = 0.0 if low.dtype.kind == "f" else 1.0
+    margin = max(_RAIL_MARGIN_SHARE * (float(high) - float(low)), one_count)
     for extreme in (low, high):
         hits = sum(np.count_nonzero(part == extreme) for part in parts)
-        if hits >= 3:
-            margin = max(0.002 * (float(high) - float(low)), float(low.dtype.kind != "f"))
-            bounds = float(extreme) - margin, float(extreme) + margin
-            near = sum(np.count_nonzero((p >= bounds[0]) & (p <= bounds[1])) for p in parts)
-            if hits > near - hits:
+        if hits >= _FEWEST_RAIL_HITS:
+            lower, upper = float(extreme) - margin, float(extreme) + margin
+            near = sum(np.count_nonzero((part >= lower) & (part <= upper)) for part in parts)
+            just_inside = near - hits
+            if hits > just_inside:
                 rails.append(extreme)
     return rails
 

@@ -1,14 +1,18 @@
-"""Classes A, B and C, after Albarello et al. (2011), each with a sentence of reason."""
+"""Classes A, B and C, after Albarello et al. (2011), each with its reasons."""
 
 from dataclasses import dataclass, replace
 
+from microzone.messages import Message
 from microzone.quality.sesame import Criterion
 from microzone.settings.peaks import ClassSettings
 
 FOR_A = ("stationarity", "isotropy", "artefacts", "plausibility", "robustness", "duration")
 FOR_C = ("drift", "disturbance")
-_FLAT_BELOW = 2.0
-_LEAST_LEVEL = 0.5  # of a flat curve, which lies near 1 if the components have one gain
+_FLAT_BELOW_HV = 2.0  # the least amplitude of a clear peak (SESAME 2004)
+_RELIABILITY_CRITERIA = 3  # SESAME's, all of which must be met
+# Our choices. The other thresholds are settings.
+_LEAST_FLAT_HV = 0.5  # a flat curve lies near 1 if the components have one gain
+_HIDING_DRIFT_SHARE = 0.5  # of the band: a longer ramp is named as why a peak is implausible
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Classification:
 
     name: str
     criteria: dict[str, Criterion]
-    shortfall: str | None
+    shortfall: Message | None
     may_be_overtone: bool = False
 
 
@@ -58,11 +62,12 @@ def classify(measures: Measures, settings: ClassSettings) -> Classification:
     unknown = [name for name in FOR_A if criteria[name].passed is None]
     if not unknown and not set(failed) & set(FOR_A):
         return Classification("A", criteria, None)
-    said = [_failure(name, criteria[name].value or 0.0, measures) for name in failed]
+    reasons = [_failure(name, criteria[name].value or 0.0, measures) for name in failed]
     if unknown:
-        said.append(f"{_joined(unknown)} could not be assessed")
+        reasons.append(Message("quality.not_assessed", criteria=unknown))
     name = "C" if set(failed) & set(FOR_C) else "B"
-    return Classification(name, criteria, _joined(said), measures.may_be_overtone)
+    shortfall = Message("quality.shortfall", reasons=reasons)
+    return Classification(name, criteria, shortfall, measures.may_be_overtone)
 
 
 def _at_least(value: float | None, threshold: float) -> Criterion:
@@ -74,10 +79,10 @@ def _at_most(value: float | None, threshold: float) -> Criterion:
 
 
 def _plausibility(measures: Measures, settings: ClassSettings) -> Criterion:
-    if not measures.has_peak and measures.typical < _LEAST_LEVEL:
-        return _at_least(measures.typical, _LEAST_LEVEL)
+    if not measures.has_peak and measures.typical < _LEAST_FLAT_HV:
+        return _at_least(measures.typical, _LEAST_FLAT_HV)
     if not measures.has_peak:  # then it must be truly flat, and not hide a peak under a ramp
-        return _at_most(measures.highest[0], _FLAT_BELOW)
+        return _at_most(measures.highest[0], _FLAT_BELOW_HV)
     if measures.may_be_overtone or measures.drift_share > settings.max_drift_share:
         return Criterion(measures.eye_opening, settings.min_eye_opening, False)
     return _at_least(measures.eye_opening, settings.min_eye_opening)
@@ -85,34 +90,41 @@ def _plausibility(measures: Measures, settings: ClassSettings) -> Criterion:
 
 def _robustness(measures: Measures) -> Criterion:
     if not measures.has_peak:
-        return Criterion(None, 3, True, waived=True)
+        return Criterion(None, _RELIABILITY_CRITERIA, True, waived=True)
     verdicts = [criterion.passed for criterion in measures.reliability]
-    passed = False if False in verdicts else None if None in verdicts else True
-    return Criterion(verdicts.count(True), 3, passed)
+    met = verdicts.count(True)
+    if False in verdicts:
+        return Criterion(met, _RELIABILITY_CRITERIA, False)
+    if None in verdicts:
+        return Criterion(met, _RELIABILITY_CRITERIA, None)
+    return Criterion(met, _RELIABILITY_CRITERIA, True)
 
 
-def _failure(name: str, value: float, measures: Measures) -> str:
+def _failure(name: str, value: float, measures: Measures) -> Message:
+    """Say why a criterion failed, given the value that it was judged on."""
+    if name == "plausibility":
+        return _implausibility(measures)
     if name == "artefacts" and measures.is_clipped:
-        return "most windows are clipped"
-    if name == "plausibility" and not measures.has_peak and measures.typical < _LEAST_LEVEL:
-        return f"H/V lies near {measures.typical:.2g}, as when the vertical has a higher gain"
-    if name == "plausibility" and not measures.has_peak:
-        return f"H/V reaches {value:.1f} near {measures.highest[1]:.2g} Hz, which may hide a peak"
-    if name == "plausibility" and measures.may_be_overtone:
-        return "it may be the overtone of a peak on a ramp or below `curves.fmin_hz`"
-    if name == "plausibility" and measures.drift_share > 0.5:
-        return "a ramp may hide a lower peak"
+        return Message("quality.mostly_clipped")
     return {
-        "stationarity": f"only {value:.0%} of the record has this shape",
-        "isotropy": f"it varies by {value:.0%} with azimuth",
-        "artefacts": f"a machine distorts the curve by {value:.0%}",
-        "plausibility": "the spectra lack the eye of a natural peak",
-        "robustness": f"it meets {value:.0f} of SESAME's 3 reliability criteria",
-        "duration": f"the record lasts only {value / 60:.3g} minutes",
-        "drift": "the curve drifts across the band as when a sensor moves",
-        "disturbance": f"machines disturb it at {value:.0f} frequencies",
+        "stationarity": Message("quality.not_stationary", share=value),
+        "isotropy": Message("quality.not_isotropic", variation=value),
+        "artefacts": Message("quality.machine_distorts", distortion=value),
+        "robustness": Message("quality.not_reliable", count=value),
+        "duration": Message("quality.short_record", minutes=value / 60),
+        "drift": Message("quality.drifts"),
+        "disturbance": Message("quality.disturbed", count=value),
     }[name]
 
 
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+def _implausibility(measures: Measures) -> Message:
+    if not measures.has_peak and measures.typical < _LEAST_FLAT_HV:
+        return Message("quality.low_level", level=measures.typical)
+    if not measures.has_peak:
+        level, frequency_hz = measures.highest
+        return Message("quality.not_flat", level=level, frequency_hz=frequency_hz)
+    if measures.may_be_overtone:
+        return Message("quality.may_be_overtone")
+    if measures.drift_share > _HIDING_DRIFT_SHARE:
+        return Message("quality.ramp_may_hide_peak")
+    return Message("quality.no_eye")

@@ -9,10 +9,12 @@ from scipy.spatial.distance import cdist
 
 from microzone.aliases import Array
 
-_POINTS = 64
-_MOST_GROUPS = 6
-_STARTS = 4
-_LEAST_SEPARATION = 0.25
+# Our choices.
+_POINTS = 64  # frequencies at which the curves are compared, which smoothed curves need no more of
+_MOST_GROUPS = 6  # that a reader can tell apart on a map
+_STARTS = 4  # of k-means, which may settle badly from any one
+_ITERATIONS = 15
+_LEAST_SEPARATION = 0.25  # the mean silhouette, from 0 to 1, under which all stay one group
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,19 @@ class Clusters:
 
 def cluster_curves(curves: list[tuple[Array, Array]], count: int | None) -> Clusters:
     """Group curves by k-means on ln H/V. With no count, take the one that separates them best."""
-    low_hz, high_hz = np.median([(own_hz[0], own_hz[-1]) for own_hz, _ in curves], axis=0)
+    low_hz, high_hz = np.median([(axis_hz[0], axis_hz[-1]) for axis_hz, _ in curves], axis=0)
     frequency_hz = np.geomspace(low_hz, high_hz, _POINTS)
-    shapes = np.array([np.interp(frequency_hz, own_hz, np.log(hv)) for own_hz, hv in curves])
+    shapes = np.array([np.interp(frequency_hz, axis_hz, np.log(hv)) for axis_hz, hv in curves])
     different = len(np.unique(shapes, axis=0))
-    counts = [min(count, different)] if count else range(2, min(_MOST_GROUPS, different // 2) + 1)
-    labels, best = np.zeros(len(shapes), int), -np.inf if count else _LEAST_SEPARATION
-    for groups in counts:
-        own, separation = _k_means(shapes, groups)
+    if count:
+        tried, best = [min(count, different)], -np.inf
+    else:
+        tried, best = list(range(2, min(_MOST_GROUPS, different // 2) + 1)), _LEAST_SEPARATION
+    labels = np.zeros(len(shapes), int)
+    for groups in tried:
+        grouping, separation = _k_means(shapes, groups)
         if separation > best:
-            labels, best = own, separation
+            labels, best = grouping, separation
     present, labels = np.unique(labels, return_inverse=True)
     medians = np.array([np.median(shapes[labels == at], axis=0) for at in range(len(present))])
     order = np.argsort(medians.argmax(axis=1), kind="stable")
@@ -46,8 +51,11 @@ def _k_means(shapes: Array, groups: int) -> tuple[Array, float]:
     """Return labels, and the mean silhouette measured to the groups' centres."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a start may lose a group; another will not
-        fits = [kmeans2(shapes, groups, 15, minit="++", rng=seed) for seed in range(_STARTS)]
-    centres, labels = min(fits, key=lambda fit: ((shapes - fit[0][fit[1]]) ** 2).sum())
+        fits = [
+            kmeans2(shapes, groups, _ITERATIONS, minit="++", rng=seed) for seed in range(_STARTS)
+        ]
+    misfits = [((shapes - centres[labels]) ** 2).sum() for centres, labels in fits]
+    centres, labels = fits[int(np.argmin(misfits))]
     distances = np.sort(cdist(shapes, centres), axis=1)
     if groups < 2:
         return labels, 0.0

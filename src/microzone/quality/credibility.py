@@ -8,19 +8,33 @@ from microzone.aliases import Array
 from microzone.hvsr import peaks
 from microzone.hvsr.curves import MeanCurve
 from microzone.hvsr.peaks import Band
+from microzone.messages import Message
+from microzone.quality.sesame import LEAST_AMPLITUDE
 from microzone.settings.peaks import PeakSettings
 
-_LISTED_AMPLITUDE = 1.5
-_LISTED_FALL = 1.15
-_STANDARD_ERRORS = 3.0
-_WIND_BELOW_HZ = 1.5
-_EYE_DIP = 1.35
-_FEWEST_CYCLES = 5
-_TOP_ERRORS = 4.0
-_OFF_CENTRE = 0.025
+# Every threshold in this module is our choice, scored by benchmarks/classification.py.
+_LISTED_AMPLITUDE = 1.5  # the H/V under which a bump is not even listed
+_LISTED_FALL = 1.15  # the factor by which the curve must fall on both sides of a listed peak
+_STANDARD_ERRORS = 3.0  # by which it must fall, to be no chance
+_CLEAR_FALL = 2  # the factor of a full fall, as SESAME (2004) asks of a clear peak
+_FEET_OCTAVES = 2  # how far off that fall is sought, as in SESAME (2004)
+_RAISED_HV = 2  # a curve above this is not at rest
+_FLOOR_HV = 1.5  # and one under this is
+_VALLEY_FACTOR = 1.5  # by which the curve climbs again beyond a valley
+_WIND_BELOW_HZ = 1.5  # where wind makes humps
+_EYE_DIP = 1.35  # the factor by which the vertical dips, and H/V bulges, at a resonance
+_FEWEST_CYCLES = 5  # in a window; half of what SESAME (2004) asks of a reliable curve
 _FEW_WINDOWS = 1.4  # the mean of the windows over their median
 _OVERTONE = (2.3, 3.5)  # over f0: 3 in a uniform layer, and less where it stiffens with depth
-_EDGE = 1.6  # this near to the lowest frequency, microseisms and tilt make weak humps
+_SECOND_OVERTONE = (1.5, 1.85)  # over the first: 5/3 in a uniform layer
+_EDGE = 1.6  # within this factor of the lowest frequency, microseisms and tilt make weak humps
+_TRUSTED_WINDOWS = 10  # the scatter of fewer may be small by chance
+_ASSUMED_WINDOWS = 20  # where a file gives a scatter and no count
+_PLACING_FACTOR = 1.4  # of frequency: how far a peak may move on the final curve
+_TOP_ERRORS = 4.0  # standard errors: how deep the top of a peak is
+_OFF_CENTRE = 0.025  # in ln frequency: a highest point further from the top's centre is noise
+_SAME_PEAK_FACTOR = 1.1  # of frequency: a pick this near to a peak means that peak
+_PICK_BAND_FACTOR = 1.5  # of frequency: the band of a pick that is near to none
 
 
 @dataclass(frozen=True)
@@ -32,7 +46,7 @@ class Candidate:
     amplitude: float
     prominence: float  # the smaller factor by which the curve falls on its two sides
     band: Band  # its own part of the curve, in which the windows' peaks are sought
-    doubt: str | None  # why it cannot be f0
+    doubt: Message | None  # why it cannot be f0
 
 
 def standard_error_ln(curve: MeanCurve, n_windows: int | None, window_s: float | None) -> Array:
@@ -40,11 +54,11 @@ def standard_error_ln(curve: MeanCurve, n_windows: int | None, window_s: float |
     if curve.hv_sigma_ln is None and not (n_windows and window_s):
         return np.zeros(len(curve.hv))
     sigma_ln = np.zeros(len(curve.hv)) if curve.hv_sigma_ln is None else curve.hv_sigma_ln
-    if window_s and (n_windows or 0) < 10:
+    if window_s and (n_windows or 0) < _TRUSTED_WINDOWS:
         # Gaussian noise, averaged over the bins under a Konno-Ohmachi window with b = 40.
         chance = 0.72 / np.sqrt(np.maximum(1, 0.16 * curve.frequency_hz * window_s))
         sigma_ln = np.maximum(sigma_ln, chance)
-    return sigma_ln / np.sqrt(n_windows or 20)
+    return sigma_ln / np.sqrt(n_windows or _ASSUMED_WINDOWS)
 
 
 def candidates(
@@ -58,7 +72,7 @@ def candidates(
     """Return the peaks within the search band, from low to high, each with its doubt if any."""
     frequency_hz, ln_hv = curve.frequency_hz, np.log(curve.hv)
     search = peaks.band_of(frequency_hz, settings.fmin_hz, settings.fmax_hz)
-    least = settings.min_amplitude or (1.6 if settings.criteria == "wang" else 2.0)
+    least = settings.min_amplitude or LEAST_AMPLITUDE[settings.criteria]
     tops = np.flatnonzero((ln_hv[1:-1] > ln_hv[:-2]) & (ln_hv[1:-1] >= ln_hv[2:])) + 1
     tops = tops[(tops >= search[0]) & (tops < search[1])]
     tops = tops[curve.hv[tops] >= min(least, _LISTED_AMPLITUDE)]
@@ -75,10 +89,12 @@ def candidates(
         # trough in the vertical that the ground's resonance does. Above the band of its humps, a
         # bulge on the slope of a tilting sensor needs no such proof.
         is_on_slope = (
-            peak_hz > _WIND_BELOW_HZ and ln_hv[:top].min() > np.log(2) and ln_hv[0] > ln_hv[top]
+            peak_hz > _WIND_BELOW_HZ
+            and ln_hv[:top].min() > np.log(_RAISED_HV)
+            and ln_hv[0] > ln_hv[top]
         )
         has_eye = (
-            falls[1] >= np.log(2)
+            falls[1] >= np.log(_CLEAR_FALL)
             and is_sure[1]
             and (is_on_slope or _vertical_dip(frequency_hz, ln_vertical, top) >= _EYE_DIP)
             and _bulge(frequency_hz, ln_hv, top) >= _EYE_DIP
@@ -89,34 +105,40 @@ def candidates(
             continue
         # Where the other side halves, a ramp or the end of the curve may cut one side short.
         is_cut_short = np.array([_has_valley(ln_hv, feet[0]), feet[1] >= len(ln_hv) - 2])
-        is_cut_short &= falls[::-1] >= np.log(2)
-        doubts = {
-            f"lower than {least:g}": amplitude < least,
-            "too slow for the window": bool(window_s and peak_hz * window_s < _FEWEST_CYCLES),
-            "raised by a few windows alone": ln_windows is not None
-            and (ln_windows[:, top] < np.log(min(least, amplitude / _FEW_WINDOWS))).mean() > 0.5,
-            "too weak for the edge of the band": (
-                peak_hz < _EDGE * frequency_hz[0]
-                and amplitude < 2 * least
-                and not _has_overtone(frequency_hz, ln_hv, top, tops)
-            ),
-            "part of a wind or tilt ramp": (
-                not has_eye and _is_on_ramp(frequency_hz, ln_hv, top, feet[0])
-            ),
-            "a shoulder or a bump": (
-                not has_eye and ((falls < np.log(settings.min_prominence)) & ~is_cut_short).any()
-            ),
-        }
-        doubt = next((text for text, applies in doubts.items() if applies), None)
+        is_cut_short &= falls[::-1] >= np.log(_CLEAR_FALL)
+        doubt = None
+        if amplitude < least:
+            doubt = Message("quality.too_low", least=least)
+        elif window_s and peak_hz * window_s < _FEWEST_CYCLES:
+            doubt = Message("quality.too_slow")
+        elif _is_raised_by_few(ln_windows, top, min(least, amplitude / _FEW_WINDOWS)):
+            doubt = Message("quality.few_windows")
+        elif (
+            peak_hz < _EDGE * frequency_hz[0]
+            and amplitude < 2 * least
+            and not _has_overtone(frequency_hz, ln_hv, top, tops)
+        ):
+            doubt = Message("quality.weak_at_edge")
+        elif not has_eye and _is_on_ramp(frequency_hz, ln_hv, top, feet[0]):
+            doubt = Message("quality.on_ramp")
+        elif not has_eye and ((falls < np.log(settings.min_prominence)) & ~is_cut_short).any():
+            doubt = Message("quality.shoulder")
         band = max(search[0], feet[0]), min(search[1], feet[1] + 1)
         prominence = float(np.exp(falls.min()))
         found.append(Candidate(top, float(peak_hz), float(amplitude), prominence, band, doubt))
     return _kept_apart(found, ln_hv)
 
 
+def _is_raised_by_few(ln_windows: Array | None, top: int, level: float) -> bool:
+    """Whether most windows stay under a level at a peak."""
+    return ln_windows is not None and bool((ln_windows[:, top] < np.log(level)).mean() > 0.5)
+
+
 def _feet(frequency_hz: Array, ln_hv: Array, top: int) -> Array:
     """Index the lowest point on either side, before the curve is higher or two octaves away."""
-    beyond = (ln_hv > ln_hv[top]) | (np.abs(np.log2(frequency_hz / frequency_hz[top])) > 2)
+    beyond = (ln_hv > ln_hv[top]) | (
+        np.abs(np.log2(frequency_hz / frequency_hz[top])) > _FEET_OCTAVES
+    )
     beyond[top - 1 : top + 2] = False
     first = np.flatnonzero(beyond[:top]).max(initial=-1) + 1
     stop = top + np.flatnonzero(beyond[top:]).min(initial=len(ln_hv) - top)
@@ -127,7 +149,7 @@ def _has_overtone(frequency_hz: Array, ln_hv: Array, top: int, tops: Array) -> b
     """Whether a weaker peak, beyond a deep valley, lies where this one's first overtone would."""
     ratios = frequency_hz[tops] / frequency_hz[top]
     return any(
-        ln_hv[top:other].min() + np.log(2) < ln_hv[other] < ln_hv[top] + np.log(1.15)
+        ln_hv[top:other].min() + np.log(_CLEAR_FALL) < ln_hv[other] < ln_hv[top] + np.log(1.15)
         for other in tops[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
     )
 
@@ -140,10 +162,10 @@ def may_be_overtone(
         return True
     ratios = f0_hz / curve.frequency_hz
     below = curve.hv[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
-    if below.max(initial=0) > max(2, 0.75 * a0):
+    if below.max(initial=0) > max(_RAISED_HV, 0.75 * a0):
         return True
-    # The second overtone lies at 5/3 of the first.
-    return bool(ratios[0] < _OVERTONE[1]) and any(1.5 < hz / f0_hz < 1.85 for hz in others_hz)
+    lowest, highest = _SECOND_OVERTONE
+    return bool(ratios[0] < _OVERTONE[1]) and any(lowest < hz / f0_hz < highest for hz in others_hz)
 
 
 def _vertical_dip(frequency_hz: Array, ln_vertical: Array | None, top: int) -> float:
@@ -164,13 +186,13 @@ def _bulge(frequency_hz: Array, ln_hv: Array, top: int) -> float:
 
 def _has_valley(ln_hv: Array, foot: int) -> bool:
     """Whether the curve climbs again below a peak's foot, up a ramp that is apart from it."""
-    return bool(ln_hv[: foot + 1].max() - ln_hv[foot] >= np.log(1.5))
+    return bool(ln_hv[: foot + 1].max() - ln_hv[foot] >= np.log(_VALLEY_FACTOR))
 
 
 def _is_on_ramp(frequency_hz: Array, ln_hv: Array, top: int, foot: int) -> bool:
     """Whether a low peak is just the crown of a ramp: it neither halves nor has a valley below."""
-    halves = ln_hv[top] - ln_hv[foot] >= np.log(2)
-    reaches_floor = ln_hv[foot] < np.log(1.5)
+    halves = ln_hv[top] - ln_hv[foot] >= np.log(_CLEAR_FALL)
+    reaches_floor = ln_hv[foot] < np.log(_FLOOR_HV)
     return frequency_hz[top] < _WIND_BELOW_HZ and not (
         halves or reaches_floor or _has_valley(ln_hv, foot)
     )
@@ -182,7 +204,7 @@ def _kept_apart(found: list[Candidate], ln_hv: Array) -> list[Candidate]:
     for own in found:
         first, stop = own.band
         for other in found:
-            if other is not own and (other.doubt is None or other.amplitude >= 2):
+            if other is not own and (other.doubt is None or other.amplitude >= _RAISED_HV):
                 low, high = sorted((own.index, other.index))
                 valley = low + int(ln_hv[low : high + 1].argmin())
                 if other.index < own.index:
@@ -200,7 +222,11 @@ def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidat
     off the centre of the top, the centre is the better estimate.
     """
     frequency_hz, ln_hv = curve.frequency_hz, np.log(curve.hv)
-    near = peaks.band_of(frequency_hz, candidate.frequency_hz / 1.4, candidate.frequency_hz * 1.4)
+    near = peaks.band_of(
+        frequency_hz,
+        candidate.frequency_hz / _PLACING_FACTOR,
+        candidate.frequency_hz * _PLACING_FACTOR,
+    )
     first, stop = max(near[0], candidate.band[0]), min(near[1], candidate.band[1])
     ln_hv = _without_ramp(frequency_hz, ln_hv, candidate)
     index = peaks.tallest(ln_hv[None], (first, stop))
@@ -246,8 +272,10 @@ def around(curve: MeanCurve, frequency_hz: float, found: list[Candidate]) -> Can
     index = int(np.clip(np.abs(np.log(axis_hz / frequency_hz)).argmin(), 1, len(axis_hz) - 2))
     amplitude = float(np.exp(np.interp(frequency_hz, axis_hz, np.log(curve.hv))))
     for candidate in found:
-        if abs(np.log(candidate.frequency_hz / frequency_hz)) < np.log(1.1):
+        if abs(np.log(candidate.frequency_hz / frequency_hz)) < np.log(_SAME_PEAK_FACTOR):
             return replace(candidate, frequency_hz=frequency_hz, amplitude=amplitude, doubt=None)
-    first, stop = peaks.band_of(axis_hz, frequency_hz / 1.5, frequency_hz * 1.5)
+    first, stop = peaks.band_of(
+        axis_hz, frequency_hz / _PICK_BAND_FACTOR, frequency_hz * _PICK_BAND_FACTOR
+    )
     band = min(first, index), max(stop, index + 1)
     return Candidate(index, frequency_hz, amplitude, 1.0, band, None)

@@ -1,0 +1,139 @@
+"""Which of a recording's windows are rejected, and why. A window keeps its first reason."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microzone.aliases import Array
+from microzone.errors import InputError
+from microzone.hvsr import rejection
+from microzone.hvsr.curves import WindowCurves
+from microzone.messages import Message
+from microzone.quality import credibility, shape
+from microzone.quality.credibility import Candidate
+from microzone.quality.evidence import Evidence, evidence_of_windows
+from microzone.settings.model import Settings
+from microzone.settings.peaks import RejectionSettings
+
+_KEPT = ""
+_TESTS_WITHOUT_PEAK = ("clipping", "sta_lta", "shape")  # in the order in which they are applied
+_ROUNDING_S = 1e-6  # a window that ends just where a span starts is not in it
+
+# Our choice: a test that leaves fewer windows than this leaves no scatter to judge a peak by.
+_FEWEST_WINDOWS = 3
+# The calmest windows may uncover a lower peak, or free one that a ramp leans on, but not move f0
+# otherwise. Our choices, scored by the wind of benchmarks/classification.py.
+_LEANED_ON_PROMINENCE = 2.0  # an f0 from which the curve falls by a smaller factor is leaned on
+_FREED_PEAK_RATIO = 1.25  # the most that the calm f0 may be, over an f0 that is leaned on
+_LOWER_PEAK_RATIO = 0.7  # and over any other
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The windows kept so far, with their mean curve and its peaks."""
+
+    reasons: Array  # for each window; empty if it is kept
+    evidence: Evidence
+    candidates: list[Candidate]
+    notes: list[Message]
+
+    @property
+    def kept(self) -> Array:
+        """Whether each window is kept."""
+        return self.reasons == _KEPT
+
+
+def screen(
+    windows: WindowCurves, settings: Settings, spans_s: list[tuple[float, float]]
+) -> Selection:
+    """Reject the analyst's spans, and then apply the tests that need no peak."""
+    reasons, notes = _reject_spans(windows, spans_s)
+    for method in _TESTS_WITHOUT_PEAK:
+        if method not in settings.rejection.methods:
+            continue
+        kept = reasons == _KEPT
+        passed = kept & _passes(method, windows, kept, settings.rejection)
+        if passed.sum() >= min(_FEWEST_WINDOWS, kept.sum()):
+            reasons[kept & ~passed] = method
+        else:
+            notes.append(
+                Message("quality.rejection_not_applied", method=method, count=passed.sum())
+            )
+    evidence = evidence_of_windows(windows, reasons == _KEPT)
+    return Selection(reasons, evidence, evidence.candidates(settings.peaks), notes)
+
+
+def _reject_spans(
+    windows: WindowCurves, spans_s: list[tuple[float, float]]
+) -> tuple[Array, list[Message]]:
+    reasons = np.full(len(windows.offset_s), _KEPT, "U8")
+    notes = []
+    ends_s = windows.offset_s + windows.window_s
+    for start_s, end_s in spans_s:
+        within = (windows.offset_s < end_s) & (ends_s > start_s + _ROUNDING_S)
+        reasons[within] = "analyst"
+        if not within.any():
+            notes.append(Message("quality.span_outside_windows"))
+    if (reasons != _KEPT).all():
+        raise InputError(Message("quality.spans_cover_all"))
+    return reasons, notes
+
+
+def _passes(method: str, windows: WindowCurves, kept: Array, settings: RejectionSettings) -> Array:
+    if method == "clipping":
+        return ~windows.clipped
+    if method == "sta_lta":
+        return rejection.sta_lta(
+            windows.envelope,
+            windows.window_s,
+            settings.sta_s,
+            settings.lta_s,
+            settings.sta_lta_min,
+            settings.sta_lta_max,
+        )
+    return rejection.main_cluster(windows.frequency_hz, windows.ln_hv, kept, settings.shape_n)
+
+
+def reject_wind(windows: WindowCurves, selection: Selection, settings: Settings) -> Selection:
+    """Keep only the calmest windows, if a ramp that comes and goes hides f0."""
+    if "wind" not in settings.rejection.methods:
+        return selection
+    ramp_hz, _ = shape.ramp(selection.evidence.curve)
+    if ramp_hz is None:
+        return selection
+    calm = rejection.calmest(windows.frequency_hz, windows.ln_hv, selection.kept, ramp_hz)
+    windy = selection.kept & ~calm
+    if not windy.any():
+        return selection
+    evidence = evidence_of_windows(windows, calm)
+    candidates = evidence.candidates(settings.peaks)
+    calm_f0 = credibility.fundamental(candidates)
+    if not _is_uncovered(calm_f0, credibility.fundamental(selection.candidates)):
+        return selection
+    reasons = np.where(windy, "wind", selection.reasons)
+    return Selection(reasons, evidence, candidates, selection.notes)
+
+
+def _is_uncovered(calm_f0: Candidate | None, f0: Candidate | None) -> bool:
+    if calm_f0 is None:
+        return False
+    if f0 is None:
+        return True
+    ratio = _FREED_PEAK_RATIO if f0.prominence < _LEANED_ON_PROMINENCE else _LOWER_PEAK_RATIO
+    return calm_f0.frequency_hz <= f0.frequency_hz * ratio
+
+
+def reject_stray_peaks(
+    windows: WindowCurves, selection: Selection, f0: Candidate | None, cox_n: float | None
+) -> Selection:
+    """Reject the windows whose own peak lies far from the others' (Cox et al. 2020).
+
+    That sharpens whichever bump it is given, so the peaks and their doubts stay those found before.
+    """
+    if f0 is None or not cox_n:
+        return selection
+    (kept,), _ = rejection.cox(
+        windows.frequency_hz, windows.ln_hv[None], selection.kept[None], f0.band, cox_n
+    )
+    reasons = np.where(selection.kept & ~kept, "cox", selection.reasons)
+    return replace(selection, reasons=reasons, evidence=evidence_of_windows(windows, kept))
