@@ -7,7 +7,7 @@ from typing import Any
 from microzone.aliases import Array, Json
 from microzone.engine import cache
 from microzone.errors import InputError, explain
-from microzone.hvsr.curves import WindowCurves
+from microzone.hvsr.curves import Line, WindowCurves
 from microzone.quality.assessment import assess, assess_imported
 from microzone.recordings.model import ImportedCurve
 from microzone.recordings.timeline import time_of
@@ -30,6 +30,8 @@ def _assessed(task: Json) -> tuple[Json, dict[str, Array]]:
     if "failure" in curves.facts:
         return curves.facts, {}
     parts: Json = {**curves.facts, **curves.arrays}
+    if "lines" in parts:
+        parts["lines"] = [Line(**line) for line in parts["lines"]]
     kind = WindowCurves if task["curves"]["source"] == "recording" else ImportedCurve
     try:
         return describe(kind(**parts), task["assessment"])
@@ -56,6 +58,6 @@ def describe(curves: WindowCurves | ImportedCurve, given: Json) -> tuple[Json, d
     facts = {
         "site": station_rows.site_row(result, curves, is_pick=given["pick_hz"] is not None),
         "peaks": station_rows.peak_rows(result, curves),
-        "notes": [*curves.notes, *result.notes],
+        "notes": [str(note) for note in (*curves.notes, *result.notes)],
     }
     return facts, station_rows.arrays_of(result, curves)

@@ -69,6 +69,8 @@ def _compute(task: Json) -> None:
             values = vars(curves_of(paths, labels, task["curves"], response))
             arrays = {name: value for name, value in values.items() if hasattr(value, "dtype")}
             facts = {name: value for name, value in values.items() if name not in arrays}
+            if "lines" in facts:
+                facts["lines"] = [vars(line) for line in facts["lines"]]
         except InputError as error:
             facts = cache.failure(str(error))
         # The key stands for the bytes that were planned, and no others may be stored under it.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microzone.aliases import Array, Json
-from microzone.hvsr.curves import WindowCurves
+from microzone.hvsr.curves import Line, WindowCurves
 from microzone.quality import sesame, shape
 from microzone.quality.assessment import Assessment, Peak
 from microzone.quality.sesame import Criterion
@@ -73,9 +73,9 @@ def site_row(result: Assessment, curves: Curves, *, is_pick: bool) -> Json:
         sure = [
             line
             for line in curves.lines
-            if line["components"] == 3 or row["artefacts"] == "fail" or not _is_hidden(line, result)
+            if line.components == 3 or row["artefacts"] == "fail" or not _is_hidden(line, result)
         ]
-        lines = ";".join(f"{line['frequency_hz']:.4g}" for line in sure)
+        lines = ";".join(f"{line.frequency_hz:.4g}" for line in sure)
         row |= {
             "sampling_rate_hz": curves.sampling_rate_hz,
             "horizontal": curves.horizontal,
@@ -128,7 +128,7 @@ def peak_rows(result: Assessment, curves: Curves) -> list[Json]:
             "industrial": False if is_tested else None,
             "is_f0": peak is result.f0,
             "credible": peak.doubt is None,
-            "doubt": peak.doubt,
+            "doubt": str(peak.doubt) if peak.doubt else None,
             "prominence": peak.prominence,
             "width_octaves": peak.width_octaves,
             "windows_hz": peak.windows_hz,
@@ -140,14 +140,14 @@ def peak_rows(result: Assessment, curves: Curves) -> list[Json]:
     shown = result.curve_with_lines or result.evidence.curve
     rows += [
         {
-            "frequency_hz": line["frequency_hz"],
-            "amplitude": float(np.interp(line["frequency_hz"], shown.frequency_hz, shown.hv)),
+            "frequency_hz": line.frequency_hz,
+            "amplitude": float(np.interp(line.frequency_hz, shown.frequency_hz, shown.hv)),
             "clear": False,
             "industrial": True,
             "is_f0": False,
             "credible": False,
             "doubt": "a machine's line",
-            **{key: line[key] for key in ("damping", "sharpness", "components")},
+            **{key: getattr(line, key) for key in ("damping", "sharpness", "components")},
         }
         for line in (curves.lines if isinstance(curves, WindowCurves) else [])
         if not _is_hidden(line, result)
@@ -155,14 +155,14 @@ def peak_rows(result: Assessment, curves: Curves) -> list[Json]:
     return sorted(rows, key=lambda row: row["frequency_hz"] or 0)
 
 
-def _is_hidden(line: Json, result: Assessment) -> bool:
+def _is_hidden(line: Line, result: Assessment) -> bool:
     """Whether a weak line lies under one of the ground's peaks, and makes no peak of its own."""
-    curve, line_hz = result.evidence.curve, line["frequency_hz"]
+    curve, line_hz = result.evidence.curve, line.frequency_hz
     raised = np.interp(
         line_hz, curve.frequency_hz, (result.curve_with_lines or curve).hv / curve.hv
     )
     is_under = any(abs(np.log(peak.frequency_hz / line_hz)) < 0.3 for peak in result.peaks)
-    return bool(is_under and raised < 1.2 and line["sharpness"] < 8)
+    return bool(is_under and raised < 1.2 and line.sharpness < 8)
 
 
 def arrays_of(result: Assessment, curves: Curves) -> dict[str, Array]:
