@@ -16,6 +16,7 @@ from support import START, noise, traces, write
 
 from microzone import limits
 from microzone.errors import InputError
+from microzone.messages import Message
 from microzone.recordings.assembly import Hints
 from microzone.recordings.read import read_files
 
@@ -124,7 +125,7 @@ def test_files_whose_headers_are_of_two_places_are_warned_of(tmp_path):
         for trace in traces(SAMPLES, start=START + 120 * at):
             trace.stats.sac = {"stla": lat, "stlo": 11.25}
             paths.append(write(tmp_path / f"{at}{trace.id}", trace, "SAC"))
-    assert "positions 222 m apart" in read(*paths).notes[0] and not read(*paths[:3]).notes
+    assert "positions 222 m apart" in str(read(*paths).notes[0]) and not read(*paths[:3]).notes
 
 
 def test_columns_in_different_units(tmp_path):
@@ -311,7 +312,7 @@ def test_a_garbled_line_and_a_cut_cost_only_themselves(tmp_path):
     recording = read(save(tmp_path, "\n".join(rows[:4009]) + "\n5 -"))
     assert [len(segment.vertical) for segment in recording.segments] == [999, 3000]
     np.testing.assert_array_equal(recording.segments[1].east, SAMPLES[2, 1000:4000])
-    assert "line 1009" in recording.notes[0] and "of 6,000 samples" in recording.notes[1]
+    assert "line 1009" in str(recording.notes[0]) and "of 6,000 samples" in str(recording.notes[1])
 
 
 def zipped(files):
@@ -344,7 +345,7 @@ def test_a_cut_off_gzip_gives_its_start(tmp_path):
     packed = gzip.compress(sesame().encode())
     recording = read(save(tmp_path, packed[: len(packed) // 2]))
     count = len(recording.segments[0].vertical) - 1
-    assert count > 2000 and "cut off" in recording.notes[0]
+    assert count > 2000 and "cut off" in str(recording.notes[0])
     np.testing.assert_array_equal(motion(recording)[:, :count], SAMPLES[:, :count])
 
 
@@ -370,7 +371,7 @@ def test_a_damaged_record_is_lost_and_no_wrong_sample_is_kept(tmp_path, at):
     content = bytearray(miniseed())
     content[at : at + 40] = np.random.default_rng(1).bytes(40)
     recording = read(save(tmp_path, bytes(content)))
-    assert "512 of its" in recording.notes[0] and recording.duration_s > 110
+    assert "512 of its" in str(recording.notes[0]) and recording.duration_s > 110
     for segment in recording.segments:
         first = round((recording.start_s - START.timestamp + segment.offset_s) * 50)
         np.testing.assert_array_equal(
@@ -380,13 +381,28 @@ def test_a_damaged_record_is_lost_and_no_wrong_sample_is_kept(tmp_path, at):
 
 def test_cut_off_miniseed_and_sac(tmp_path):
     recording = read(save(tmp_path, miniseed()[:-3000]))
-    assert 80 < recording.duration_s < 120 and "cut off" in recording.notes[0]
+    assert 80 < recording.duration_s < 120 and "cut off" in str(recording.notes[0])
     with pytest.raises(InputError, match="no second horizontal.*cut off or damaged"):
         read(save(tmp_path, miniseed()[:20_001]))
     paths = [write(tmp_path / f"{n}.sac", trace, "SAC") for n, trace in enumerate(traces(SAMPLES))]
     paths[1].write_bytes(paths[1].read_bytes()[: 632 + 4 * 4000 + 1])
     np.testing.assert_array_equal(motion(read(*paths)), SAMPLES[:, :4000])
-    assert "4,000 of 6,000 samples" in read(*paths).notes[0]
+    assert "4,000 of 6,000 samples" in str(read(*paths).notes[0])
+
+
+def test_a_note_is_a_code_whose_file_can_be_renamed(tmp_path):
+    path = save(tmp_path, sesame(SAMPLES[:, :4000]))
+    (note,) = read_files([path], ["<file 0>"], Hints()).notes
+    assert note.values["cause"] == Message("recordings.samples_cut_off", present=4000, stated=6000)
+    renamed = note.with_text(lambda text: text.replace("<file 0>", "raw/a.saf"))
+    assert str(renamed).startswith("raw/a.saf: cut off: it holds 4,000 of 6,000 samples")
+
+
+def test_a_name_with_the_word_damaged_is_not_taken_for_a_loss(tmp_path):
+    path = save(tmp_path, sesame(np.tile(SAMPLES[:2], 2), "VN"), "damaged_school.saf")
+    with pytest.raises(InputError) as caught:
+        read(path)
+    assert caught.value.message.code == "recordings.no_second_horizontal"
 
 
 SHORT = SAMPLES[:, :40]

@@ -8,6 +8,7 @@ from pathlib import Path
 from microzone import limits
 from microzone.errors import InputError
 from microzone.files.folder import resolve
+from microzone.messages import Message
 
 
 def find_files(root: Path, cell: str) -> list[Path]:
@@ -18,15 +19,15 @@ def find_files(root: Path, cell: str) -> list[Path]:
         found.update(dict.fromkeys(_expand(root, part)))
         if len(found) > limits.FILES_PER_STATION:
             raise InputError(
-                f"`{cell}` names more than {limits.FILES_PER_STATION:,} files, which is the "
-                "limit. Name this station's files alone."
+                Message("files.too_many_files", cell=cell, limit=limits.FILES_PER_STATION)
             )
     if not found:
-        raise InputError(f"`{cell}` names no file. Give a file, a glob or a folder.")
+        raise InputError(Message("files.names_no_file", cell=cell))
     if sum(path.stat().st_size for path in found) > limits.RECORDING_BYTES:
         raise InputError(
-            f"`{cell}` is larger than {limits.RECORDING_BYTES // limits.GIB} GB, which is the "
-            "limit for a station. Name fewer or shorter files."
+            Message(
+                "files.station_too_large", cell=cell, limit_gb=limits.RECORDING_BYTES // limits.GIB
+            )
         )
     return list(found)
 
@@ -67,16 +68,10 @@ def _expand(root: Path, typed: str) -> list[Path]:
     if files:
         return files
     if matches:
-        raise InputError(f"`{typed}` holds no file. Put the files there, or set `exclude`.")
+        raise InputError(Message("files.empty_folder", path=typed))
     if re.match(r"[A-Za-z]:[\\/]|\\\\", typed):
-        raise InputError(
-            f"`{typed}` is a path on a Windows drive, which this machine lacks. "
-            "Write it relative to the campaign folder."
-        )
-    raise InputError(
-        f"`{typed}` is missing. Paths are relative to the campaign folder; "
-        "put the file there, correct the cell, or set `exclude`."
-    )
+        raise InputError(Message("files.windows_drive", path=typed))
+    raise InputError(Message("files.missing", path=typed))
 
 
 def _ignoring_case(path: Path) -> Path | None:

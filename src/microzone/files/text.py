@@ -6,6 +6,7 @@ from pathlib import Path
 
 from microzone.errors import InputError
 from microzone.limits import MIB
+from microzone.messages import Message
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,25 +17,31 @@ _MARKS = (
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1256", "cp1255"]
 
+# These thresholds are our own choices.
+_PROBED_BYTES = 400  # a few lines, which are enough to show UTF-16's zeros
+_UTF16_ZERO_SHARE = 0.7  # of the high bytes; Latin letters and digits have zero there
+_UTF8_SOUND_PER_BROKEN = 2  # a code page seldom makes a sound UTF-8 letter by chance
+# Western words have single accents; four high bytes in a row are a word in another script.
+_OTHER_SCRIPT_WORD = re.compile(rb"[\x80-\xff]{4}")
 
-def read_limited(path: Path, label: str, limit_bytes: int) -> bytes:
+
+def read_limited(path: Path, label: str | Message, limit_bytes: int) -> bytes:
     """Read a file, or say why it cannot be."""
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"{label}: this is not a file. Give the path of a file.")
+            raise InputError(Message("files.not_a_file", file=label))
         size = path.stat().st_size
         if size > limit_bytes:
             raise InputError(
-                f"{label}: {size / MIB:.0f} MB is over the limit of {limit_bytes // MIB} MB "
-                "for this kind of file. Check that it is the right file."
+                Message(
+                    "files.too_large", file=label, size_mb=size / MIB, limit_mb=limit_bytes // MIB
+                )
             )
         return path.read_bytes()
     except FileNotFoundError:
-        raise InputError(
-            f"{label}: no such file. Paths are relative to the campaign folder, or absolute."
-        ) from None
+        raise InputError(Message("files.no_such_file", file=label)) from None
     except OSError as error:
-        raise InputError(f"{label}: cannot be read ({error.strerror}).") from None
+        raise InputError(Message("files.unreadable", file=label, reason=error.strerror)) from None
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -42,10 +49,10 @@ def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    even, odd = content[0:400:2], content[1:400:2]
-    if odd and odd.count(0) > 0.7 * len(odd) and not even.count(0):
+    even, odd = content[0:_PROBED_BYTES:2], content[1:_PROBED_BYTES:2]
+    if odd and odd.count(0) > _UTF16_ZERO_SHARE * len(odd) and not even.count(0):
         return "utf-16-le"
-    if odd and even.count(0) > 0.7 * len(even) and not odd.count(0):
+    if odd and even.count(0) > _UTF16_ZERO_SHARE * len(even) and not odd.count(0):
         return "utf-16-be"
     return None
 
@@ -63,17 +70,18 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> tuple[str, str
                 legacy_encoding = assumed = _likely_code_page(content)
             text = content.decode(legacy_encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    for line_end in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
-        text = text.replace(line_end, "\n")
+    if "\r" in text:
+        for line_end in ("\r\r\n", "\r\n", "\r"):
+            text = text.replace(line_end, "\n")
     return text, assumed
 
 
 def _likely_code_page(content: bytes) -> str:
-    mostly = content.decode(errors="replace")
-    if len(re.findall(r"[^\0-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
+    as_utf8 = content.decode(errors="replace")
+    sound_letters = len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8))
+    if sound_letters > _UTF8_SOUND_PER_BROKEN * as_utf8.count("\ufffd"):
         return "utf-8"  # with a stray byte
-    # Western words have single accents; whole words of high bytes are another script.
-    if re.search(rb"[\x80-\xff]{4}", content):
+    if _OTHER_SCRIPT_WORD.search(content):
         from charset_normalizer import from_bytes
 
         if best := from_bytes(content[:MIB], cp_isolation=_OTHER_SCRIPTS).best():

@@ -8,6 +8,9 @@ from xml.etree import ElementTree
 
 from microzone import limits
 from microzone.errors import InputError
+from microzone.messages import Message
+
+_DEEPEST_MOSAIC_LEVELS = 3  # our choice; it ends the search in a mosaic that names itself
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,7 @@ def read_layers(source: Path | bytes, label: str) -> list[Layer]:
                 layers.append(Layer(str(name), meta["crs"], geometries, fields))
     except Exception as error:  # GDAL, GEOS and the decoder each have their own types
         raise InputError(
-            f"{label}: not a readable GIS file ({str(error).split(';')[0]}). "
-            "Save it as a GeoPackage; a shapefile needs its .shx, .dbf and .prj beside it."
+            Message("files.not_gis", file=label, reason=str(error).split(";")[0])
         ) from None
     return layers
 
@@ -60,7 +62,7 @@ def with_sidecars(path: Path) -> list[Path]:
     return [path, *(other for other in beside + _tiles(path) if other != path and other.is_file())]
 
 
-def _tiles(path: Path, depth: int = 3) -> list[Path]:
+def _tiles(path: Path, depth: int = _DEEPEST_MOSAIC_LEVELS) -> list[Path]:
     """Return the rasters that a GDAL mosaic (.vrt) is made of."""
     if not depth or path.suffix.lower() != ".vrt":
         return []

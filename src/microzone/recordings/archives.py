@@ -10,14 +10,16 @@ from pathlib import PurePosixPath
 from microzone import limits
 from microzone.errors import InputError
 from microzone.files.sources import natural_order
+from microzone.messages import Message
 
-_DEEPEST = 3
+_DEEPEST_LEVELS = 3  # our choice: enough for a gzipped file in a .tar.gz
 _PIECE_BYTES = 2**14
+_ZIP_ENCRYPTED_FLAG = 1
 
 Member = tuple[str, bytes]
 
 
-def unpack(name: str, content: bytes, notes: list[str]) -> list[Member] | None:
+def unpack(name: str, content: bytes, notes: list[Message]) -> list[Member] | None:
     """Return the files in an archive by name, or None if it is no archive."""
     allowed = max(limits.ALWAYS_UNPACKED_BYTES, limits.UNPACKING_RATIO * len(content))
     budget = _Budget(min(allowed, limits.RECORDING_BYTES))
@@ -34,25 +36,29 @@ class _Budget:
         self.members += members
         if self.left_bytes < 0 or self.members > limits.ARCHIVE_MEMBERS:
             raise InputError(
-                f"unpacks to more than {self.limit_bytes // limits.MIB:,} MB or "
-                f"{limits.ARCHIVE_MEMBERS:,} files, the limit for an archive of its size. "
-                "Unpack it yourself, and name this station's files."
+                Message(
+                    "recordings.archive_too_large",
+                    limit_mb=self.limit_bytes // limits.MIB,
+                    limit_files=limits.ARCHIVE_MEMBERS,
+                )
             )
 
 
 def _unpack(
-    name: str, content: bytes, budget: _Budget, notes: list[str], depth: int
+    name: str, content: bytes, budget: _Budget, notes: list[Message], depth: int
 ) -> list[Member] | None:
+    is_gzip = content.startswith(b"\x1f\x8b")
+    is_bzip2 = content.startswith(b"BZh") and content[4:10] == b"1AY&SY"
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         members = _zip(content, budget, notes)
-    elif content.startswith(b"\x1f\x8b") or (content[:3], content[4:10]) == (b"BZh", b"1AY&SY"):
+    elif is_gzip or is_bzip2:
         members = [(PurePosixPath(name).stem, _stream(content, budget, notes))]
     elif content[257:262] == b"ustar":
         members = _tar(content, budget)
     else:
         return None
-    if depth == _DEEPEST:
-        raise InputError("holds archives within archives. Unpack it yourself.")
+    if depth == _DEEPEST_LEVELS:
+        raise InputError(Message("recordings.nested_archives"))
     files = []
     for member in sorted(members, key=lambda member: natural_order(member[0])):
         if not any(part.startswith(("._", ".DS_", "__MACOSX")) for part in member[0].split("/")):
@@ -60,24 +66,24 @@ def _unpack(
     return files
 
 
-def _zip(content: bytes, budget: _Budget, notes: list[str]) -> list[Member]:
+def _zip(content: bytes, budget: _Budget, notes: list[Message]) -> list[Member]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except Exception:  # zipfile raises many types on damaged input
-        raise InputError("the zip is cut off or damaged. Copy it again.") from None
+        raise InputError(Message("recordings.zip_damaged")) from None
     entries = [entry for entry in archive.infolist() if not entry.is_dir()]
     if any(entry.filename == "xl/workbook.xml" for entry in entries):
-        raise InputError("this is a spreadsheet. Save its columns as CSV.")
+        raise InputError(Message("recordings.spreadsheet"))
     budget.spend(sum(entry.file_size for entry in entries), len(entries))
     members = []
     for entry in entries:
-        if entry.flag_bits & 1:
-            raise InputError("the zip needs a password. Unpack it yourself.")
+        if entry.flag_bits & _ZIP_ENCRYPTED_FLAG:
+            raise InputError(Message("recordings.zip_password"))
         try:
             with archive.open(entry) as file:
                 members.append((entry.filename, file.read(entry.file_size + 1)))
         except Exception:
-            notes.append(f"{entry.filename} in it is damaged, and is left out.")
+            notes.append(Message("recordings.member_damaged", member=entry.filename))
     return members
 
 
@@ -90,11 +96,11 @@ def _tar(content: bytes, budget: _Budget) -> list[Member]:
                 if entry.isfile() and (file := archive.extractfile(entry)):
                     members.append((entry.name, file.read()))
     except (tarfile.TarError, ValueError):
-        raise InputError("the tar archive is cut off or damaged. Copy it again.") from None
+        raise InputError(Message("recordings.tar_damaged")) from None
     return members
 
 
-def _stream(content: bytes, budget: _Budget, notes: list[str]) -> bytes:
+def _stream(content: bytes, budget: _Budget, notes: list[Message]) -> bytes:
     """Decompress piece by piece, so that a bomb is stopped and a cut-off file gives its start."""
     magic, output, at = content[:2], io.BytesIO(), 0
     while content.startswith(magic, at):
@@ -106,8 +112,8 @@ def _stream(content: bytes, budget: _Budget, notes: list[str]) -> bytes:
                 budget.spend(output.write(engine.decompress(piece, budget.left_bytes + 1)))
             except (zlib.error, OSError):
                 # A checksum fails only at the end, so nothing before it can be trusted either.
-                raise InputError("the compressed data are damaged. Copy it again.") from None
+                raise InputError(Message("recordings.compressed_damaged")) from None
         if not engine.eof:
-            notes.append("the compressed file is cut off; what comes before the cut is used.")
+            notes.append(Message("recordings.compressed_cut_off"))
         at -= len(engine.unused_data)
     return output.getvalue()

@@ -6,14 +6,23 @@ from itertools import combinations
 import numpy as np
 
 from microzone.errors import InputError
+from microzone.messages import Message
 from microzone.recordings import timeline
-from microzone.recordings.model import Channel, Recording, Segment
+from microzone.recordings.model import Channel, Recording, Segment, files_of
 from microzone.recordings.selection import Trio, choose
 from microzone.recordings.timeline import Moment, Run
 
-_NAMES = ("vertical", "north", "east")
-_LARGEST_SKEW_DEG = 5.0
-_SAME_SITE_M = 50.0
+VERTICAL = Message("recordings.vertical")
+_NAMES = (VERTICAL, Message("recordings.north"), Message("recordings.east"))
+_DEGREE_M = 111_000  # of latitude
+_PROBED_SAMPLES = 50  # compared first, only to save time
+
+# These thresholds are our own choices.
+_LARGEST_SKEW_DEG = 5.0  # from a right angle, as two compass readings may be
+_SAME_SITE_M = 50.0  # well above the scatter of a logger's GPS
+_NOTED_SCALE_RATIO = 1.2  # more than the calibrations of one sensor's components differ by
+_FULL_SHARE = 0.9  # of the expected time; a smaller loss is not worth a note
+_STATED_RATE_TOLERANCE = 1e-3  # as a share; it allows for a rate typed with few digits
 
 
 @dataclass(frozen=True)
@@ -29,29 +38,28 @@ class Hints:
     needs_response: bool = False  # its own row names the response file
 
 
-def assemble(channels: list[Channel], hints: Hints, notes: list[str]) -> tuple[Recording, Trio]:
+def assemble(channels: list[Channel], hints: Hints, notes: list[Message]) -> tuple[Recording, Trio]:
     """Return the recording, and the channels that it was made of."""
     trio = choose(with_rates(channels, hints, notes), hints.components, hints.station, notes)
     rate_hz = max(trio[0], key=lambda channel: len(channel.samples)).rate_hz or 0.0
     runs, scales, has_clock = runs_of(list(trio), _NAMES, rate_hz, hints, notes)
     stretches = timeline.common(runs, rate_hz)
     if not stretches:
-        spans = ", ".join(
-            f"{name} from {timeline.show_time(parts[0].start_s)}"
+        starts = [
+            Message(
+                "recordings.component_start",
+                component=name,
+                time=timeline.time_for_message(parts[0].start_s),
+            )
             for name, parts in zip(_NAMES, runs, strict=True)
-        )
-        raise InputError(
-            f"the three components share no time ({spans}). Give the files of one recording."
-        )
+        ]
+        raise InputError(Message("recordings.no_shared_time", starts=starts))
     first_s = stretches[0][0]
     segments = tuple(Segment(start_s - first_s, *samples) for start_s, samples in stretches)
     _check_distinct(max(segments, key=lambda segment: len(segment.vertical)))
     azimuth_deg, handedness = _orientation(trio, hints, notes)
     if not (hints.start or hints.end) and (apart_m := _positions_apart_m(trio)) > _SAME_SITE_M:
-        notes.append(
-            f"The headers of its files give positions {apart_m:,.0f} m apart. If they are of "
-            "several sites, give each its own row."
-        )
+        notes.append(Message("recordings.positions_apart", apart_m=apart_m))
     recording = Recording(
         segments,
         rate_hz,
@@ -61,54 +69,56 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[str]) -> tuple[R
         trio[0][0].is_acceleration,
         position=next((c.position for part in trio for c in part if c.position), None),
     )
-    if max(map(abs, scales)) > 1.2 * min(map(abs, scales)):
-        factors = ", ".join(map("{} {:.4g}".format, _NAMES, scales))
-        notes.append(f"The samples are multiplied by the files' own factors: {factors}.")
+    if max(map(abs, scales)) > _NOTED_SCALE_RATIO * min(map(abs, scales)):
+        notes.append(
+            Message("recordings.scaled", vertical=scales[0], north=scales[1], east=scales[2])
+        )
     longest_s = max(sum(len(run.samples) for run in parts) for parts in runs) / rate_hz
     if len(segments) > 1 and has_clock:
         span_s = segments[-1].offset_s + len(segments[-1].vertical) / rate_hz
         notes.append(
-            f"It has {len(segments) - 1} gap(s), {span_s - recording.duration_s:.4g} s in all; "
-            "no window spans one."
+            Message(
+                "recordings.gaps", count=len(segments) - 1, total_s=span_s - recording.duration_s
+            )
         )
-    elif recording.duration_s < 0.9 * longest_s:
-        notes.append(f"The components share only {recording.duration_s:.0f} of {longest_s:.0f} s.")
+    elif recording.duration_s < _FULL_SHARE * longest_s:
+        notes.append(
+            Message(
+                "recordings.little_shared_time", shared_s=recording.duration_s, longest_s=longest_s
+            )
+        )
     return recording, trio
 
 
-def with_rates(channels: list[Channel], hints: Hints, notes: list[str]) -> list[Channel]:
+def with_rates(channels: list[Channel], hints: Hints, notes: list[Message]) -> list[Channel]:
     """Fill in the row's rate for files that state none."""
-    stated = {channel.rate_hz for channel in channels} - {None}
+    stated = {channel.rate_hz for channel in channels if channel.rate_hz is not None}
     if hints.sampling_rate_hz is None:
         if not stated and channels:
-            raise InputError(
-                f"{channels[0].file} states no sampling rate, and has no readable time column. "
-                "Give the rate in `sampling_rate_hz`."
-            )
-        unrated = list(dict.fromkeys(c.file for c in channels if c.rate_hz is None))
+            raise InputError(Message("recordings.no_rate", file=channels[0].file))
+        unrated = files_of(channel for channel in channels if channel.rate_hz is None)
         if unrated:
-            notes.append(f"Left out {', '.join(unrated[:3])}: no sampling rate.")
+            notes.append(Message("recordings.no_rate_left_out", files=unrated[:3]))
         return [channel for channel in channels if channel.rate_hz]
-    if stated and all(abs((rate or 0) / hints.sampling_rate_hz - 1) > 1e-3 for rate in stated):
-        notes.append("The file's own sampling rate is used, which differs from `sampling_rate_hz`.")
+    mismatches = [abs(rate_hz / hints.sampling_rate_hz - 1) for rate_hz in stated]
+    if mismatches and min(mismatches) > _STATED_RATE_TOLERANCE:
+        notes.append(Message("recordings.own_rate_used"))
     return [replace(c, rate_hz=c.rate_hz or hints.sampling_rate_hz) for c in channels]
 
 
 def runs_of(
     parts: list[list[Channel]],
-    names: tuple[str, ...],
+    names: tuple[Message, ...],
     rate_hz: float,
     hints: Hints,
-    notes: list[str],
+    notes: list[Message],
 ) -> tuple[list[list[Run]], list[float], bool]:
     """Return each component's sound runs and its scale, and whether the times are a clock's."""
     has_clock = all(channel.start_s is not None for part in parts for channel in part)
     if not has_clock:
         parts = [timeline.in_sequence(part, rate_hz) for part in parts]
         if len(parts[0]) > 1:
-            notes.append(
-                f"Its {len(parts[0])} files have no clock, and are taken as pieces from one site."
-            )
+            notes.append(Message("recordings.pieces_without_clock", count=len(parts[0])))
     start_s, end_s = _span([c for part in parts for c in part], hints, has_clock, notes)
     all_runs, scales = [], []
     for name, part in zip(names, parts, strict=True):
@@ -119,22 +129,24 @@ def runs_of(
         ]
         runs, disputed_s = timeline.join(timeline.cut(runs, start_s, end_s, rate_hz), rate_hz)
         held_s = sum(len(run.samples) for run in runs) / rate_hz
-        where = f"the {name} component ({part[0].label} in {part[0].file})"
+        where = Message(
+            "recordings.component_in_file", component=name, channel=part[0].label, file=part[0].file
+        )
         if disputed_s > held_s:
-            raise InputError(
-                f"{where} has two different signals for the same time. "
-                "List the files of one recording alone."
-            )
+            raise InputError(Message("recordings.two_signals", where=where))
         if disputed_s:
-            notes.append(f"Dropped {disputed_s:.3g} s where pieces of the {name} disagree.")
+            notes.append(
+                Message("recordings.disputed_dropped", dropped_s=disputed_s, component=name)
+            )
         live = [piece for run in runs for piece in timeline.live_parts(run, rate_hz)]
         live_s = sum(len(run.samples) for run in live) / rate_hz
+        if not runs:
+            raise InputError(Message("recordings.no_samples_then", where=where))
         if not live:
-            state = "is dead: constant or not a number" if runs else "has no samples at that time"
-            raise InputError(f"{where} {state}. Record the site again, or set `exclude`.")
+            raise InputError(Message("recordings.dead", where=where))
         if live_s < held_s:
             notes.append(
-                f"Dropped {held_s - live_s:.3g} s where the {name} is constant or not a number."
+                Message("recordings.dead_dropped", dropped_s=held_s - live_s, component=name)
             )
         all_runs.append(live)
         scales.append(scale)
@@ -142,44 +154,52 @@ def runs_of(
 
 
 def _span(
-    channels: list[Channel], hints: Hints, has_clock: bool, notes: list[str]
+    channels: list[Channel], hints: Hints, has_clock: bool, notes: list[Message]
 ) -> tuple[float, float]:
     if hints.start is None and hints.end is None:
         return timeline.main_session(channels, notes)
-    first_s = min(channel.start_s or 0.0 for channel in channels)
-    last_s = max((channel.start_s or 0.0) + channel.duration_s for channel in channels)
+    first_s, last_s = timeline.span_of(channels)
     start_s = timeline.time_of(hints.start, first_s, has_clock, last_s) if hints.start else first_s
     end_s = timeline.time_of(hints.end, first_s, has_clock, last_s) if hints.end else last_s
-    if hints.start and hints.end and hints.start[0] == hints.end[0] != "clock" and end_s <= start_s:
-        raise InputError("`end` is not after `start`. Exchange or correct them.")
-    covers = f"{timeline.show_time(first_s)} to {timeline.show_time(last_s)}"
-    covers = f"the recording covers {covers if has_clock else f'{last_s:.0f} s'}"
+    kinds = [moment[0] for moment in (hints.start, hints.end) if moment]
+    # Only these have an order of their own: times of day may lie either side of midnight.
+    if kinds in (["offset", "offset"], ["epoch", "epoch"]) and end_s <= start_s:
+        raise InputError(Message("recordings.end_before_start"))
+    if has_clock:
+        covers = Message(
+            "recordings.covers_times",
+            first=timeline.time_for_message(first_s),
+            last=timeline.time_for_message(last_s),
+        )
+    else:
+        covers = Message("recordings.covers_seconds", duration_s=last_s)
     shared_s = min(end_s, last_s) - max(start_s, first_s)
     if shared_s <= 0:
-        raise InputError(
-            f"nothing lies between `start` and `end`: {covers}. Give them on the file's own "
-            "clock, which is usually UTC."
-        )
-    if shared_s < 0.9 * (end_s - start_s):
-        notes.append(f"Only {shared_s:.0f} s lie between `start` and `end`: {covers}.")
+        raise InputError(Message("recordings.nothing_in_span", covers=covers))
+    if shared_s < _FULL_SHARE * (end_s - start_s):
+        notes.append(Message("recordings.little_in_span", shared_s=shared_s, covers=covers))
     return start_s, end_s
 
 
 def _positions_apart_m(trio: Trio) -> float:
     degrees = np.array([c.position for part in trio for c in part if c.position] or [(0.0, 0.0)])
-    east, north = np.ptp((degrees - degrees[0] + 180) % 360, axis=0) * 111_000
-    return float(np.hypot(east * np.cos(np.radians(degrees[0, 1])), north))
+    # Centred on the first position, so that a site on the date line is not torn apart.
+    centred_deg = (degrees - degrees[0] + 180) % 360
+    east_m, north_m = np.ptp(centred_deg, axis=0) * _DEGREE_M
+    return float(np.hypot(east_m * np.cos(np.radians(degrees[0, 1])), north_m))
 
 
 def _check_distinct(segment: Segment) -> None:
-    for (a, first), (b, second) in combinations(zip(_NAMES, segment.components, strict=True), 2):
-        if np.array_equal(first[:50], second[:50]) and np.array_equal(first, second):
+    named = zip(_NAMES, segment.components, strict=True)
+    for (first_name, first), (second_name, second) in combinations(named, 2):
+        start_alike = np.array_equal(first[:_PROBED_SAMPLES], second[:_PROBED_SAMPLES])
+        if start_alike and np.array_equal(first, second):
             raise InputError(
-                f"the {a} and {b} components are the same samples. Export the recording again."
+                Message("recordings.same_samples", first=first_name, second=second_name)
             )
 
 
-def _orientation(trio: Trio, hints: Hints, notes: list[str]) -> tuple[float, float]:
+def _orientation(trio: Trio, hints: Hints, notes: list[Message]) -> tuple[float, float]:
     """Return the first horizontal's azimuth, and -1 if the second is anticlockwise from it."""
     first, second = trio[1][0], trio[2][0]
     handedness = 1.0
@@ -189,10 +209,10 @@ def _orientation(trio: Trio, hints: Hints, notes: list[str]) -> tuple[float, flo
         if abs(turn_deg - 270) <= _LARGEST_SKEW_DEG:
             handedness = -1.0
         elif abs(turn_deg - 90) > _LARGEST_SKEW_DEG:
-            notes.append("The header's azimuths are not at right angles, and are not used.")
+            notes.append(Message("recordings.skewed_azimuths"))
             stated_deg = None
     if hints.azimuth_deg is not None:
         return hints.azimuth_deg, handedness
     if stated_deg is None and first.component != "N":
-        notes.append("Channel 1 is taken to point north; `azimuth_deg` says otherwise.")
+        notes.append(Message("recordings.north_assumed"))
     return stated_deg or 0.0, handedness

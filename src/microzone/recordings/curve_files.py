@@ -13,12 +13,26 @@ from microzone import limits
 from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.files.text import decode, read_limited
+from microzone.messages import Message
 from microzone.recordings import archives
 from microzone.recordings.model import ImportedCurve
 from microzone.recordings.numbers import Numbers, header_time, leading_number, read_numbers
+from microzone.recordings.wording import in_file
 
-_FEWEST_POINTS = 8
+# These thresholds are our own choices.
+HEAD_BYTES = 8192  # by which a file is recognised; a format shows in its first lines
+_FEWEST_POINTS = 8  # fewer cannot show a peak with both its flanks
 _POINTS_A_DECADE = 128  # to which a finer curve on a linear axis is averaged
+_BRACKETED_SHARE = 0.9  # of the rows; two unnamed columns that so often enclose H/V are its bounds
+_MOST_NEGATIVE_SHARE = 0.1  # no ratio is negative, and about half of a recording's samples are
+_LINEAR_STEP_SPREAD = 0.1  # of the largest step; it allows for frequencies with few digits
+# Far beyond any real curve: what lies outside is a mark for a missing value, or an overflow.
+_FREQUENCY_RANGE_HZ = (1e-4, 1e5)
+_HV_RANGE = (1e-9, 1e9)
+_LARGEST_SIGMA_LN = 50
+
+_GRILLA_SPECTRA_COLUMNS = [6, 4, 5]  # vertical, north and east, from 0
+
 _SIGNS = re.compile(
     r"GEOPSY output|\A# (hvsrpy|\{)|^[#\" ]*frequency_hz"
     r"|^[#\" ]*(f|fr[eé][qck]\w*|period\w*)\b.{0,20}\b(h/?v|average|amp|mean|median)",
@@ -45,7 +59,7 @@ def is_curve_file(path: Path) -> bool:
     if not os.path.isfile(path):
         return False
     with path.open("rb") as file:
-        head = file.read(8192)
+        head = file.read(HEAD_BYTES)
     # UTF-16 has zero bytes too, but never four in a row.
     return bytes(4) not in head.rstrip(b"\0") and looks_like_curve(decode(head, "cp1252")[0])
 
@@ -53,25 +67,22 @@ def is_curve_file(path: Path) -> bool:
 def read_curve(path: Path, label: str) -> ImportedCurve:
     """Read a curve file, recognised by its content."""
     content = read_limited(path, label, limits.TABLE_BYTES)
-    notes: list[str] = []
+    notes: list[Message] = []
     try:
         if members := archives.unpack(path.name, content, notes):
             if len(members) > 1:
-                raise InputError("holds several files. Unpack it, and name the curve.")
+                raise InputError(Message("recordings.several_curve_files"))
             content = members[0][1]
         curve = _parse(decode(content, "cp1252")[0], notes)
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
-    return replace(curve, notes=tuple(f"{label}: {note}" for note in notes))
+        raise InputError(in_file(label, error.message)) from None
+    return replace(curve, notes=tuple(in_file(label, note) for note in notes))
 
 
-def _parse(text: str, notes: list[str]) -> ImportedCurve:
+def _parse(text: str, notes: list[Message]) -> ImportedCurve:
     numbers = None if "\0" in text else read_numbers(text, notes)
     if numbers is None or numbers.values.shape[1] < 2:
-        raise InputError(
-            "holds no curve. Give a Geopsy .hv, a Grilla .asc or columns of frequency and H/V; "
-            "a recording belongs in the `recording` column."
-        )
+        raise InputError(Message("recordings.no_curve"))
     header = "\n".join(numbers.header)
     with np.errstate(all="ignore"):  # what is not positive and finite is dropped below
         if re.search(r"(?im)^\s*freq\.\s+H/V", header):
@@ -85,7 +96,7 @@ def _parse(text: str, notes: list[str]) -> ImportedCurve:
         return _tidied(curve)
 
 
-def _plain(numbers: Numbers, notes: list[str]) -> ImportedCurve:
+def _plain(numbers: Numbers, notes: list[Message]) -> ImportedCurve:
     values, names = numbers.values, numbers.names() or []
     plain = [re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name)).lower() for name in names]
     found = {}
@@ -94,38 +105,35 @@ def _plain(numbers: Numbers, notes: list[str]) -> ImportedCurve:
             found[role] = values[:, matches[0]]
     has_axis = "frequency" in found or "period" in found
     if names and not (has_axis and ("hv" in found or len(names) == 2)):
-        raise InputError(
-            f"cannot tell frequency and H/V among its columns ({', '.join(names[:12])}). "
-            "Name them `frequency_hz` and `hv`; a recording belongs in the `recording` column."
-        )
+        raise InputError(Message("recordings.curve_columns", names=names[:12]))
     if "frequency" not in found:
         found["frequency"] = 1 / found["period"] if "period" in found else values[:, 0]
     if "hv" not in found:
-        is_second = bool(names) and re.fullmatch(
-            f"{_NAMES['frequency']}|{_NAMES['period']}", plain[1]
-        )
-        found["hv"] = values[:, 0 if is_second else 1]
-        width = values.shape[1]
-        if (
-            width == 4
-            and np.mean((values[:, 2] <= values[:, 1]) & (values[:, 1] <= values[:, 3])) > 0.9
-        ):
+        axis_name = f"{_NAMES['frequency']}|{_NAMES['period']}"
+        axis_is_second = bool(names) and re.fullmatch(axis_name, plain[1])
+        found["hv"] = values[:, 0 if axis_is_second else 1]
+        if _has_unnamed_bounds(values):
             found |= {"low": values[:, 2], "high": values[:, 3]}
-        elif width > 2:
-            notes.append("its first two columns are read as frequency and H/V, and no others.")
+        elif values.shape[1] > 2:
+            notes.append(Message("recordings.first_columns_used"))
     if "low" in found and "high" in found:
         found.setdefault("sigma_ln", np.log(found["high"] / found["hv"]))
     if "sigma_ln" not in found and any(re.search(r"std|sigma|^sd$", name) for name in plain):
-        notes.append(
-            "its deviation could be of H/V or of ln H/V, so it is not used. "
-            "Name it `hv_sigma_ln`, or give `min` and `max`."
-        )
+        notes.append(Message("recordings.ambiguous_deviation"))
     return ImportedCurve(found["frequency"], found["hv"], found.get("sigma_ln"))
+
+
+def _has_unnamed_bounds(values: Array) -> bool:
+    """Whether the columns are frequency, H/V, and its lower and upper bound."""
+    if values.shape[1] != 4:
+        return False
+    _, hv, low, high = values.T
+    return bool(np.mean((low <= hv) & (hv <= high)) > _BRACKETED_SHARE)
 
 
 def _with_geopsy_header(curve: ImportedCurve, header: str) -> ImportedCurve:
     if re.search(r"(?i)#\s*Frequency\s+Azimuth", header):
-        raise InputError("is Geopsy's H/V against azimuth. Give the plain .hv file.")
+        raise InputError(Message("recordings.curve_by_azimuth"))
     count = re.search(r"(?i)number of windows\s*[=:\t ]\s*([0-9]{1,9})\b", header)
     curve = replace(curve, n_windows=(int(count[1]) or None) if count else None)
     line = re.search(r"(?i)f0 from windows\s*[=:]?(.*)", header)
@@ -148,26 +156,28 @@ def _with_hvsrpy_header(curve: ImportedCurve, numbers: Numbers) -> ImportedCurve
         kept = np.array(meta.get("valid_window_boolean_mask", []), bool)
         counts = [sum(mask) for mask in meta.get("valid_window_boolean_masks", [])]
     except (ValueError, TypeError, AttributeError):
-        raise InputError("its hvsrpy header is damaged. Write the file again.") from None
+        raise InputError(Message("recordings.hvsrpy_header")) from None
     curve = replace(curve, window_s=window_s, n_windows=round(np.mean(counts)) if counts else None)
-    if kept.shape == (numbers.values.shape[1] - 3,) and kept.any():
-        ln_hv = np.log(numbers.values[:, 1:-2].T[kept])
+    window_hv = numbers.values[:, 1:-2].T  # between the frequency, and the mean and its deviation
+    if kept.shape == (len(window_hv),) and kept.any():
+        ln_hv = np.log(window_hv[kept])
         return replace(curve, n_windows=len(ln_hv), ln_hv=ln_hv)
     return curve
 
 
 def _grilla(numbers: Numbers, header: str) -> ImportedCurve:
     values, fields = numbers.values, numbers.fields()
-    start_s, end_s = (
-        header_time(fields.get(f"{k}recording"), day_first=True) for k in ("start", "end")
+    start_s = header_time(fields.get("startrecording"), day_first=True)
+    end_s = header_time(fields.get("endrecording"), day_first=True)
+    has_spectra = values.shape[1] > max(_GRILLA_SPECTRA_COLUMNS) and re.search(
+        r"NS.*EW.*UD", header
     )
-    has_spectra = values.shape[1] >= 7 and re.search(r"NS.*EW.*UD", header)
     return ImportedCurve(
         values[:, 0],
         values[:, 1],
         # Grilla's deviation is of H/V itself; this is that of the lognormal with its moments.
         np.sqrt(np.log1p((values[:, 2] / values[:, 1]) ** 2)) if values.shape[1] > 2 else None,
-        ln_spectra=np.log(values[:, [6, 4, 5]].T) if has_spectra else None,
+        ln_spectra=np.log(values[:, _GRILLA_SPECTRA_COLUMNS].T) if has_spectra else None,
         duration_s=end_s - start_s if start_s and end_s and end_s > start_s else None,
     )
 
@@ -175,24 +185,25 @@ def _grilla(numbers: Numbers, header: str) -> ImportedCurve:
 def _tidied(curve: ImportedCurve) -> ImportedCurve:
     """Keep the points that are positive, in rising order, on an axis no finer than needed."""
     frequency_hz, hv = curve.frequency_hz, curve.hv
-    sound = (frequency_hz > 1e-4) & (frequency_hz < 1e5) & (hv > 1e-9) & (hv < 1e9)
-    if np.mean(hv < 0) > 0.1 or sound.sum() < _FEWEST_POINTS:
-        raise InputError(
-            f"holds no H/V curve: it needs {_FEWEST_POINTS} or more positive values. "
-            "A recording belongs in the `recording` column."
-        )
+    sound = (frequency_hz > _FREQUENCY_RANGE_HZ[0]) & (frequency_hz < _FREQUENCY_RANGE_HZ[1])
+    sound &= (hv > _HV_RANGE[0]) & (hv < _HV_RANGE[1])
+    if np.mean(hv < 0) > _MOST_NEGATIVE_SHARE or sound.sum() < _FEWEST_POINTS:
+        raise InputError(Message("recordings.too_few_points", fewest=_FEWEST_POINTS))
     used = np.flatnonzero(sound)
     steps_hz = np.diff(frequency_hz[used])
     if (steps_hz > 0).any() and (steps_hz < 0).any():
-        raise InputError("its frequencies are not in order: is it several curves? Give one.")
+        raise InputError(Message("recordings.frequencies_unordered"))
     used = used[np.unique(frequency_hz[used], return_index=True)[1]]
     if len(used) < _FEWEST_POINTS:
-        raise InputError("its frequencies repeat. Give one H/V for each frequency.")
+        raise InputError(Message("recordings.frequencies_repeat"))
     ln_hz = np.log(frequency_hz[used])
-    is_linear = np.ptp(np.diff(frequency_hz[used])) < 0.1 * np.abs(steps_hz).max()
-    group = np.round(ln_hz * _POINTS_A_DECADE / np.log(10)) if is_linear else np.arange(len(used))
-    starts = np.flatnonzero(np.diff(group, prepend=-np.inf))
-    starts = starts if len(starts) >= _FEWEST_POINTS else np.arange(len(used))
+    is_linear = np.ptp(np.diff(frequency_hz[used])) < _LINEAR_STEP_SPREAD * np.abs(steps_hz).max()
+    starts = np.arange(len(used))  # of the groups of points that are averaged
+    if is_linear:
+        bins = np.round(ln_hz * _POINTS_A_DECADE / np.log(10))
+        bin_starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        if len(bin_starts) >= _FEWEST_POINTS:
+            starts = bin_starts
     sizes = np.diff(starts, append=len(used))
 
     def thinned(values: Array | None) -> Array | None:
@@ -201,7 +212,9 @@ def _tidied(curve: ImportedCurve) -> ImportedCurve:
         return np.add.reduceat(values[..., used], starts, axis=-1) / sizes
 
     sigma_ln = thinned(curve.hv_sigma_ln)
-    if sigma_ln is not None and not (sigma_ln.min() >= 0 and 0 < sigma_ln.max() < 50):
+    if sigma_ln is not None and not (
+        sigma_ln.min() >= 0 and 0 < sigma_ln.max() < _LARGEST_SIGMA_LN
+    ):
         sigma_ln = None
     return replace(
         curve,

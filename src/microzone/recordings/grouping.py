@@ -3,16 +3,21 @@
 import math
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from microzone.recordings.model import Channel
+from microzone.recordings.model import RATE_TOLERANCE, Channel
 from microzone.recordings.names import component_in_file_name, is_housekeeping
-from microzone.recordings.timeline import WHOLE_MEASUREMENT_S, sessions_of
+from microzone.recordings.timeline import WHOLE_MEASUREMENT_S, sessions_of, span_of
 
+# These thresholds are our own choices.
 _PIECE_GAP_S = 60.0  # nobody moves a sensor to the next site and levels it in less
-_SAME_SITE_DEG = 0.0005
+_SAME_SITE_DEG = 0.0005  # about 50 m, well above the scatter of a logger's GPS
+# Files that overlap by more are instruments that ran at once, and not pieces of one recording.
+_OVERLAP_IN_FOLDER_SHARE = 0.25  # of the shorter one
+_OVERLAP_ACROSS_FOLDERS_S = 1
+_COMPARED_GROUPS = 200  # the latest ones, so that a large folder does not take quadratic time
 
 
 @dataclass
@@ -29,7 +34,7 @@ class Group:
     elevation_m: float | None = None
     shares_file: bool = False  # with other station codes
     is_part: bool = False  # of a file that holds several visits
-    name: str = field(default="")
+    name: str = ""
 
     @property
     def is_whole(self) -> bool:
@@ -53,20 +58,20 @@ def describe(path: Path, channels: list[Channel]) -> list[Group]:
         if not is_housekeeping(channel.name):
             by_code[channel.station].append(channel)
     groups = []
-    visits = [(code, visit) for code, own in by_code.items() for visit in _visits(own)]
-    for code, own in visits:
-        timed = [(c.start_s, c.start_s + c.duration_s) for c in own if c.start_s is not None]
-        span_s = (min(t[0] for t in timed), max(t[1] for t in timed)) if timed else None
+    visits = [(code, visit) for code, coded in by_code.items() for visit in _visits(coded)]
+    for code, visit in visits:
+        timed = [channel for channel in visit if channel.start_s is not None]
+        span_s = span_of(timed) if timed else None
         groups.append(
             Group(
                 [path],
                 code,
-                max(channel.rate_hz or 0 for channel in own) or None,
-                {_role(channel) for channel in own},
+                max(channel.rate_hz or 0 for channel in visit) or None,
+                {_role(channel) for channel in visit},
                 span_s,
-                span_s[1] - span_s[0] if span_s else max(c.duration_s for c in own),
-                next((c.position for c in own if c.position), None),
-                next((c.elevation_m for c in own if c.elevation_m is not None), None),
+                span_s[1] - span_s[0] if span_s else max(c.duration_s for c in visit),
+                next((c.position for c in visit if c.position), None),
+                next((c.elevation_m for c in visit if c.elevation_m is not None), None),
                 shares_file=len(by_code) > 1,
                 is_part=len(visits) > len(by_code),
             )
@@ -94,19 +99,26 @@ def stations_of(groups: list[Group], folder: Path) -> list[Group]:
         first = group.files[0]
         siblings = by_stem[first.parent, _stem(first), group.code]
         partner = next((s for s in siblings if _completes(s, group)), None)
-        partner.absorb(group) if partner else siblings.append(group)
+        if partner:
+            partner.absorb(group)
+        else:
+            siblings.append(group)
     units = [group for siblings in by_stem.values() for group in siblings]
     units.sort(key=lambda group: group.span_s or (math.inf, 0))
     for joins in (_completes, _continues):
         by_code: dict[str, list[Group]] = defaultdict(list)
         for unit in units:
             earlier = by_code[unit.code]
-            options = [other for other in earlier[-200:] if unit.span_s and joins(other, unit)]
+            latest = earlier[-_COMPARED_GROUPS:]
+            options = [other for other in latest if unit.span_s and joins(other, unit)]
             # Several instruments may run at once without codes; their file names tell them apart.
             partner = max(options, key=lambda other: _likeness(other, unit), default=None)
-            partner.absorb(unit) if partner else earlier.append(unit)
+            if partner:
+                partner.absorb(unit)
+            else:
+                earlier.append(unit)
         units = sorted(
-            (unit for own in by_code.values() for unit in own), key=lambda u: u.span_s or (0, 0)
+            (unit for coded in by_code.values() for unit in coded), key=lambda u: u.span_s or (0, 0)
         )
     _name(units, folder)
     return units
@@ -123,20 +135,21 @@ def _completes(group: Group, other: Group) -> bool:
 def _continues(group: Group, other: Group) -> bool:
     if not (group.span_s and other.span_s):
         return False
-    if not math.isclose(group.rate_hz or 0, other.rate_hz or 0, rel_tol=1e-4):
+    if not math.isclose(group.rate_hz or 0, other.rate_hz or 0, rel_tol=RATE_TOLERANCE):
         return False
     places = [place for place in (group.position, other.position) if place]
     if len(places) == 2 and math.dist(*places) > _SAME_SITE_DEG:
         return False
     gap_s = other.span_s[0] - group.span_s[1]
+    if gap_s > _PIECE_GAP_S:
+        return False
+    in_one_folder = group.files[-1].parent == other.files[0].parent
     if not (group.is_whole and other.is_whole):  # each component cut into pieces at its own times
-        return gap_s <= _PIECE_GAP_S and group.files[-1].parent == other.files[0].parent
-    is_beside = group.files[-1].parent == other.files[0].parent
-    return (
-        (-0.25 * min(other.duration_s, group.duration_s) if is_beside else -1)
-        < gap_s
-        <= _PIECE_GAP_S
-    )
+        return in_one_folder
+    overlap_s = -gap_s
+    if in_one_folder:
+        return overlap_s < _OVERLAP_IN_FOLDER_SHARE * min(other.duration_s, group.duration_s)
+    return overlap_s < _OVERLAP_ACROSS_FOLDERS_S
 
 
 def _likeness(group: Group, other: Group) -> int:
@@ -155,6 +168,7 @@ def _stem(path: Path) -> str:
     parts = re.split(r"([^A-Za-z0-9]+)", name)
     words = [at for at in range(0, len(parts), 2) if component_in_file_name(parts[at])]
     if words:
+        # The last such word goes, and the separator before it.
         del parts[max(words[-1] - 1, 0) : words[-1] + 1]
     return "".join(parts).strip(" ._-")
 

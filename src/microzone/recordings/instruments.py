@@ -6,11 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from microzone.errors import InputError
+from microzone.messages import Message
 from microzone.recordings.model import Channel, position
 from microzone.recordings.names import component_of
 from microzone.recordings.numbers import Numbers, header_time, leading_number
 
-Reader = Callable[[Numbers, list[str]], list[Channel]]
+Reader = Callable[[Numbers, list[Message]], list[Channel]]
+
+# These thresholds are our own choices.
+_COUNT_TOLERANCE_SAMPLES = 1  # a header may count both ends of the recording, or one
+_TROMINO_FULL_SHARE = 0.98  # its header has no count, only a start and an end in whole seconds
 
 
 def reader_for(head: str) -> Reader | None:
@@ -44,17 +49,15 @@ def _channels(numbers: Numbers, names: list[str], rate: str | None, **shared: An
     ]
 
 
-def _check_count(numbers: Numbers, stated: float | None, notes: list[str]) -> None:
+def _check_count(numbers: Numbers, stated: float | None, notes: list[Message]) -> None:
     present = len(numbers.values)
-    if stated and present < stated - 1:
-        notes.append(f"cut off: it holds {present:,} of {stated:,.0f} samples, and those are used.")
-    elif stated and present > stated + 1:
-        notes.append(
-            f"holds {present:,} samples where its header says {stated:,.0f}; all are used."
-        )
+    if stated and present < stated - _COUNT_TOLERANCE_SAMPLES:
+        notes.append(Message("recordings.samples_cut_off", present=present, stated=stated))
+    elif stated and present > stated + _COUNT_TOLERANCE_SAMPLES:
+        notes.append(Message("recordings.extra_samples", present=present, stated=stated))
 
 
-def _sesame(numbers: Numbers, notes: list[str]) -> list[Channel]:
+def _sesame(numbers: Numbers, notes: list[Message]) -> list[Channel]:
     """Read SAF, whose CHn_ID lines name the columns in any order."""
     fields = replace(numbers, header=[h for h in numbers.header if h[:1] != "#"]).fields()
     _check_count(numbers, leading_number(fields.get("ndat")), notes)
@@ -77,21 +80,17 @@ def _sesame(numbers: Numbers, notes: list[str]) -> list[Channel]:
     ]
 
 
-def _shark(numbers: Numbers, notes: list[str]) -> list[Channel]:
+def _shark(numbers: Numbers, notes: list[Message]) -> list[Channel]:
     """Read CityShark and MiniShark: vertical, north and east for each sensor."""
     fields = numbers.fields()
     width = numbers.values.shape[1]
     if width % 3:
-        raise InputError(
-            f"has {width} columns, where a Shark writes three a sensor. Export it again."
-        )
+        raise InputError(Message("recordings.shark_columns", count=width))
     _check_count(numbers, leading_number(fields.get("samplenumber")), notes)
-    divisor = (leading_number(fields.get("gain")) or 1) * (
-        leading_number(fields.get("conversionfactor")) or 1
-    )
-    date, time = (
-        fields.get(f"starting{key}") or fields.get(f"start{key}") for key in ("date", "time")
-    )
+    gain = leading_number(fields.get("gain")) or 1
+    conversion = leading_number(fields.get("conversionfactor")) or 1
+    date = fields.get("startingdate") or fields.get("startdate")
+    time = fields.get("startingtime") or fields.get("starttime")
     stated = numbers.names() or []
     named = width == 3 and {component_of(name) for name in stated} == set("ZNE")
     channels = _channels(
@@ -99,8 +98,8 @@ def _shark(numbers: Numbers, notes: list[str]) -> list[Channel]:
         stated if named else list("ZNE" * (width // 3)),
         fields.get("samplerate") or fields.get("sampleratesps"),
         start_s=header_time(f"{date} {time}", day_first=True),
-        scale=1 / divisor,
-        position=position(_angle(fields.get("longitude")), _angle(fields.get("latitude"))),
+        scale=1 / (gain * conversion),
+        position=_position(fields),
         elevation_m=leading_number(fields.get("altitude")) or None,
     )
     if width == 3:
@@ -108,7 +107,7 @@ def _shark(numbers: Numbers, notes: list[str]) -> list[Channel]:
     return [replace(c, sensor=f"sensor{at // 3 + 1}") for at, c in enumerate(channels)]
 
 
-def _tromino(numbers: Numbers, notes: list[str]) -> list[Channel]:
+def _tromino(numbers: Numbers, notes: list[Message]) -> list[Channel]:
     """Read the text that Grilla exports from a Tromino."""
     fields = numbers.fields()
     width = numbers.values.shape[1]
@@ -121,7 +120,7 @@ def _tromino(numbers: Numbers, notes: list[str]) -> list[Channel]:
     start_s = header_time(fields.get("startrecording"), day_first=True)
     end_s = header_time(fields.get("endrecording"), day_first=True)
     expected = (end_s - start_s) * (leading_number(rate) or 0) if start_s and end_s else 0
-    if len(numbers.values) < 0.98 * expected:
+    if len(numbers.values) < _TROMINO_FULL_SHARE * expected:
         _check_count(numbers, expected, notes)
     altitude = next((value for key, value in fields.items() if key.startswith("altitude")), None)
     channels = _channels(
@@ -129,13 +128,17 @@ def _tromino(numbers: Numbers, notes: list[str]) -> list[Channel]:
         names,
         rate,
         start_s=start_s,
-        position=position(_angle(fields.get("longitude")), _angle(fields.get("latitude"))),
+        position=_position(fields),
         elevation_m=leading_number(altitude) or None,
     )
     # Larger models add low-gain and accelerometer channels after the three velocimeters.
     if {channel.component for channel in channels[:3]} == set("ZNE"):
         channels[3:] = [replace(channel, component=None) for channel in channels[3:]]
     return channels
+
+
+def _position(fields: dict[str, str]) -> tuple[float, float] | None:
+    return position(_angle(fields.get("longitude")), _angle(fields.get("latitude")))
 
 
 def _angle(text: str | None) -> float | None:

@@ -1,9 +1,13 @@
 """What every reader gives (channels), and what the channels become (a recording)."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from microzone.aliases import Array
+from microzone.messages import Message
+
+RATE_TOLERANCE = 1e-4  # our choice: rates this close, as a share, differ by rounding or drift
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class Channel:
     def duration_s(self) -> float:
         """The time that the samples cover."""
         return len(self.samples) / (self.rate_hz or 1.0)
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """Its start and its end. Without a clock it starts at zero."""
+        start_s = self.start_s or 0.0
+        return start_s, start_s + self.duration_s
 
     @property
     def station(self) -> str:
@@ -75,7 +85,7 @@ class Recording:
     # Frequencies in Hz, and the complex response of the three channels at them.
     response: tuple[Array, Array] | None = None
     position: tuple[float, float] | None = None  # lon, lat
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[Message, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -99,7 +109,12 @@ class ImportedCurve:
     windows_hz: float | None = None
     sigma_hz: float | None = None
     sigma_ln: float | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+
+
+def files_of(channels: Iterable[Channel]) -> list[str]:
+    """Name each file that the channels come from, once and in order."""
+    return list(dict.fromkeys(channel.file for channel in channels))
 
 
 def position(lon: Any, lat: Any) -> tuple[float, float] | None:

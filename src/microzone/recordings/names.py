@@ -10,6 +10,7 @@ _WORDS = {
     "2": "h2",
 }
 _COMPONENT_OF = {word: component for component, words in _WORDS.items() for word in words.split()}
+_SEED_ORIENTATIONS = {"Z": "Z", "N": "N", "E": "E", "Y": "N", "X": "E", "1": "1", "2": "2"}
 # SEED instrument codes of everything that is not ground motion: pressure, temperature, ...
 _OTHER_INSTRUMENTS = "ABCDEFIKMOQRSTUVW"
 
@@ -23,7 +24,7 @@ def component_of(name: str) -> str | None:
     if is_seed_code(bare):  # U, V and W are the oblique axes of a triaxial sensor
         if is_housekeeping(bare):
             return None
-        return {"Y": "N", "X": "E"}.get(bare[2].upper(), _one_of(bare[2].upper(), "ZNE12"))
+        return _SEED_ORIENTATIONS.get(bare[2].upper())
     if plain in ("1", "2"):
         return plain
     affixed = re.fullmatch(r"(?:acc|vel|comp|ch|a|v)?([a-z]+?)(?:comp|component|axis|[12])?", plain)
@@ -62,7 +63,3 @@ def component_in_file_name(file_name: str) -> str | None:
 
 def _tokens(name: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", name.lower())
-
-
-def _one_of(letter: str, letters: str) -> str | None:
-    return letter if letter in letters else None

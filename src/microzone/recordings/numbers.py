@@ -9,9 +9,18 @@ import numpy as np
 
 from microzone.aliases import Array
 from microzone.errors import InputError
+from microzone.messages import Message
 
-_HEAD_CHARACTERS = 2**20
-_CHUNK_LINES = 5_000
+# These thresholds are our own choices.
+_HEAD_CHARACTERS = 2**20  # searched for the first numbers; far more than any header
+_LONGEST_LINE_CHARACTERS = 100_000  # a longer line is no row of a table, and is slow to split
+_FEWEST_ALIKE_LINES = 5  # in a row; a header may have a line or two of bare numbers
+_NAME_SEARCH_LINES = 6  # above the numbers; units and rules may stand below the names
+_FEWEST_NUMERIC_CELLS = 2  # between separators; one number beside a word is a header's field
+_FEWEST_NUMERIC_SHARE = 0.5  # of such cells; the rest may be flags and remarks
+_MOST_BAD_LINES_SHARE = 0.5  # beyond it, the first lines did not show the file's layout
+
+_CHUNK_LINES = 5_000  # only a chunk with a bad line is read line by line
 _NUMBER = re.compile(r"(?i)[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|nan|inf)", re.ASCII)
 _STAMP = (
     r"(?:(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})[ T,;\t])?\d\d:\d\d:\d\d"
@@ -41,22 +50,28 @@ class Numbers:
 
     def names(self) -> list[str] | None:
         """Return the names of the columns, from the nearest line above that has one for each."""
-        width = self.layout.width
-        for line in reversed([line for line in self.header if line.strip()][-6:]):
+        filled = [line for line in self.header if line.strip()]
+        for line in reversed(filled[-_NAME_SEARCH_LINES:]):
             for separator in dict.fromkeys((self.layout.separator, "\t", ",", ";", None)):
-                bare = line.strip().lstrip("#% ").rstrip(separator)
-                bare = re.sub(r"\s+(?=[(\[])", "", bare) if separator is None else bare
-                names = [name.strip().strip('"') for name in bare.split(separator)]
-                if self.stamps and len(names) in (width + 1, width + 2):
-                    names = names[-width:]
-                is_marked = separator is not None and separator == self.layout.separator
-                if len(names) == width or (is_marked and len(names) > width):
-                    names = [names[at] for at in self.layout.numeric]
-                    if not any(map(_NUMBER.fullmatch, names)) and not all(
-                        map(_UNIT.fullmatch, names)
-                    ):
-                        return names
+                if names := self._names_in(line, separator):
+                    return names
         return None
+
+    def _names_in(self, line: str, separator: str | None) -> list[str] | None:
+        width = self.layout.width
+        bare = line.strip().lstrip("#% ").rstrip(separator)
+        if separator is None:
+            bare = re.sub(r"\s+(?=[(\[])", "", bare)  # a unit in brackets stays with its name
+        names = [name.strip().strip('"') for name in bare.split(separator)]
+        if self.stamps and len(names) in (width + 1, width + 2):
+            names = names[-width:]  # without those of the date and the time
+        is_marked = separator is not None and separator == self.layout.separator
+        if len(names) < width or (len(names) > width and not is_marked):
+            return None
+        names = [names[at] for at in self.layout.numeric]
+        if any(map(_NUMBER.fullmatch, names)) or all(map(_UNIT.fullmatch, names)):
+            return None
+        return names
 
     def fields(self) -> dict[str, str]:
         """Return the header's `key: value` and `key = value` lines, by lower-case plain key."""
@@ -79,34 +94,45 @@ def _layout(line: str) -> Layout | None:
         separator = "\t" if re.search(r"\t[^\d\s+.-]|^[^\d\s+.-].*\t", line) else None
     cells = [cell.strip() for cell in line.rstrip(separator).split(separator)]
     numeric = tuple(at for at, cell in enumerate(cells) if _NUMBER.fullmatch(cell))
-    enough = max(2, len(cells) / 2) if separator else max(1, len(cells))
+    if separator:
+        enough = max(_FEWEST_NUMERIC_CELLS, _FEWEST_NUMERIC_SHARE * len(cells))
+    else:
+        enough = max(1, len(cells))
     is_data = len(numeric) >= enough and not line.startswith(("#", "%"))
     return Layout(separator, len(cells), numeric) if is_data else None
 
 
-def read_numbers(text: str, notes: list[str]) -> Numbers | None:
+def _first_rows(lines: list[str]) -> tuple[int, Layout] | None:
+    """Return the index of the line where the numbers start, and their layout."""
+    first, alike, previous = 0, 0, None
+    for at, line in enumerate(lines):
+        if not line.strip():
+            continue
+        layout = _layout(line) if len(line) < _LONGEST_LINE_CHARACTERS else None
+        if layout != previous:
+            first, alike, previous = at, 0, layout
+        alike += 1
+        if layout and alike == _FEWEST_ALIKE_LINES:
+            return first, layout
+    return None
+
+
+def read_numbers(text: str, notes: list[Message]) -> Numbers | None:
     """Find the first run of lines that hold equally many numbers, and read from there on."""
     text = text.replace("−", "-")
     head = text[:_HEAD_CHARACTERS].split("\n")
-    filled = [at for at, line in enumerate(head) if line.strip()]
-    run, first, layout = 0, 0, None
-    for at in filled:
-        own = _layout(head[at]) if len(head[at]) < 100_000 else None
-        run, first = (run + 1, first) if own and own == layout else (int(bool(own)), at)
-        layout = own
-        if run == 5:
-            break
-    if layout is None or run < 5:
+    found = _first_rows(head)
+    if found is None:
         return None
+    first, layout = found
     separator = layout.separator
     body = text[sum(len(line) + 1 for line in head[:first]) :].rstrip()
     stamps = None
     if _STAMPED.match(body):
         parts = _STAMPED.split(body)
-        stamps, body = (
-            parts[1::2],
-            "\n".join(part.partition("\n")[0] or "?" for part in parts[2::2]),
-        )
+        stamps = parts[1::2]
+        # A stamp with nothing after it stays a line, a bad one, so that rows and stamps pair up.
+        body = "\n".join(part.partition("\n")[0] or "?" for part in parts[2::2])
     if '"' in head[first]:
         body = body.replace('"', "")
     if separator != "," and "," in body:
@@ -136,7 +162,7 @@ def _load(text: str, layout: Layout) -> Array | None:
     return values if values.shape[1] == len(layout.numeric) else None
 
 
-def _parse(body: str, layout: Layout, first_line: int, notes: list[str]) -> Array:
+def _parse(body: str, layout: Layout, first_line: int, notes: list[Message]) -> Array:
     if (values := _load(body, layout)) is not None:
         return values
     lines, count = body.split("\n"), len(layout.numeric)
@@ -149,14 +175,11 @@ def _parse(body: str, layout: Layout, first_line: int, notes: list[str]) -> Arra
             values = np.array([row or [np.nan] * count for row in rows.values()]).reshape(-1, count)
         blocks.append(values)
     values = np.concatenate(blocks)
-    if len(bad) > len(values) / 2:
-        raise InputError(
-            f"most lines from line {bad[0]} on do not hold {count} numbers. Export it again."
-        )
+    if len(bad) > _MOST_BAD_LINES_SHARE * len(values):
+        raise InputError(Message("recordings.most_lines_bad", first_line=bad[0], columns=count))
     if bad:
         notes.append(
-            f"{len(bad)} line(s) do not hold {count} numbers and are left out, "
-            f"the first of them line {bad[0]}."
+            Message("recordings.bad_lines", count=len(bad), columns=count, first_line=bad[0])
         )
     return values
 
@@ -181,10 +204,15 @@ def header_time(text: str | None, *, day_first: bool) -> float | None:
     parts = re.findall(r"[0-9]{1,9}", text or "")
     if len(parts) < 6:
         return None
-    year, month, day = map(int, parts[2::-1] if day_first and len(parts[0]) < 4 else parts[:3])
-    hour, minute, second = map(int, parts[3:6])
+    year, month, day, hour, minute, second = map(int, parts[:6])
+    starts_with_year = len(parts[0]) >= len("YYYY")
+    if day_first and not starts_with_year:
+        year, day = day, year
+    if year < 100:  # written with two digits
+        year += 2000
     try:
-        time = datetime(year + 2000 * (year < 100), month, day, hour, minute, second, tzinfo=UTC)
+        time = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
     except ValueError:
         return None
-    return time.timestamp() + float("0." + "".join(parts[6:7]))
+    fraction_s = float(f"0.{parts[6]}") if len(parts) > 6 else 0.0
+    return time.timestamp() + fraction_s

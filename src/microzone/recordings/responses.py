@@ -13,29 +13,32 @@ from microzone import limits
 from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.files.text import read_limited
+from microzone.messages import Message
 from microzone.recordings.model import Channel
 
-_FREQUENCIES = 600
+# These are our own choices.
+_FREQUENCIES = 600  # about a hundred a decade, between which a response is smooth
+_LOWEST_HZ = 1e-4  # far below any H/V curve
+_EARLY_START_S = 1  # a channel's start date is often rounded to the second
 
 
 class Responses:
     """The channels that one StationXML file describes."""
 
     def __init__(self, path: Path) -> None:
-        self._entries = _entries(read_limited(path, "its `response` file", limits.TABLE_BYTES))
+        label = Message("recordings.response_file")
+        self._entries = _entries(read_limited(path, label, limits.TABLE_BYTES))
 
     def _find(self, channel: Channel) -> Any:
         network, station, location = [*channel.sensor.split("."), "", ""][:3]
         if channel.sensor.count(".") < 2:
             network, station = "", channel.sensor
-        time_s = channel.start_s
         found = [
             entry
             for codes, entry in self._entries
-            if codes[0] == (network or codes[0])
+            if (not network or codes[0] == network)
             and codes[1:] == (station, location.strip("-"), channel.name)
-            and not (time_s and entry.start_date and time_s < entry.start_date.timestamp - 1)
-            and not (time_s and entry.end_date and time_s >= entry.end_date.timestamp)
+            and _is_in_force(entry, channel.start_s)
         ]
         return found[-1] if found else None
 
@@ -64,28 +67,41 @@ class Responses:
 
     def evaluate(self, channels: list[Channel], rate_hz: float) -> tuple[Array, Array]:
         """Return frequencies, and each channel's complex response to the sensor's own input."""
-        frequency_hz = np.geomspace(1e-4, rate_hz / 2, _FREQUENCIES)
+        frequency_hz = np.geomspace(_LOWEST_HZ, rate_hz / 2, _FREQUENCIES)
         rows = []
         for channel in channels:
-            response = self._find(channel).response
             try:
-                if response.response_stages:
-                    with warnings.catch_warnings():
-                        warnings.simplefilter("ignore", UserWarning)  # on units, which H/V cancels
-                        values = response.get_evalresp_response_for_frequencies(
-                            frequency_hz, "DEF", hide_sensitivity_mismatch_warning=True
-                        )
-                else:
-                    values = np.full(_FREQUENCIES, response.instrument_sensitivity.value, complex)
-                if not (np.isfinite(values).all() and np.abs(values).max() > 0):
-                    raise ValueError("it is zero or not finite")
+                values = _values(self._find(channel).response, frequency_hz)
+                is_sound = np.isfinite(values).all() and np.abs(values).max() > 0
             except Exception as error:  # evalresp raises many types
                 raise InputError(
-                    f"the response of {channel.label} cannot be evaluated ({error}). "
-                    "Correct the StationXML file."
+                    Message("recordings.bad_response", channel=channel.label, reason=str(error))
                 ) from None
+            if not is_sound:
+                reason = Message("recordings.zero_response")
+                raise InputError(
+                    Message("recordings.bad_response", channel=channel.label, reason=reason)
+                )
             rows.append(values)
         return frequency_hz, np.array(rows)
+
+
+def _is_in_force(entry: Any, time_s: float | None) -> bool:
+    if not time_s:
+        return True
+    is_early = entry.start_date and time_s < entry.start_date.timestamp - _EARLY_START_S
+    is_late = entry.end_date and time_s >= entry.end_date.timestamp
+    return not (is_early or is_late)
+
+
+def _values(response: Any, frequency_hz: Array) -> Array:
+    if not response.response_stages:
+        return np.full(len(frequency_hz), response.instrument_sensitivity.value, complex)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # on units, which H/V cancels
+        return response.get_evalresp_response_for_frequencies(
+            frequency_hz, "DEF", hide_sensitivity_mismatch_warning=True
+        )
 
 
 @functools.lru_cache(maxsize=4)
@@ -96,8 +112,7 @@ def _entries(content: bytes) -> list[tuple[tuple[str, ...], Any]]:
         inventory = obspy.read_inventory(io.BytesIO(content), format="STATIONXML")
     except Exception as error:  # lxml and ObsPy each have their own types
         raise InputError(
-            f"its `response` file is not StationXML ({' '.join(str(error).split())[:120]}). "
-            "Convert it, or name another."
+            Message("recordings.not_stationxml", reason=" ".join(str(error).split())[:120])
         ) from None
     return [
         ((network.code, station.code, channel.location_code.strip("-"), channel.code), channel)

@@ -8,15 +8,19 @@ import numpy as np
 
 from microzone.aliases import Array
 from microzone.errors import InputError
-from microzone.recordings.model import Channel
+from microzone.messages import Message
+from microzone.recordings.model import Channel, files_of
 
 Moment = tuple[str, float]  # offset, clock or epoch, and seconds; see campaign.cells.moment
 
 _DAY_S = 86_400
+
+# These thresholds are our own choices.
 _DEAD_S = 2.0  # a sensor on the ground never holds one value this long
-_MOVE_S = 300
-WHOLE_MEASUREMENT_S = 590
-_MAIN_SHARE = 0.8
+_FEWEST_DEAD_SAMPLES = 16  # at a slow rate, fewer may be equal by chance
+_MOVE_S = 300  # a longer pause leaves time to carry the sensor to another site
+WHOLE_MEASUREMENT_S = 590  # ten minutes, less what a logger loses in starting and stopping
+MAIN_SHARE = 0.8  # of the recorded time; what lies beside it in other files is a stray
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,15 @@ class Run:
 
 def show_time(time_s: float) -> str:
     """Write seconds from 1970 as a date and time."""
+    return str(time_for_message(time_s))
+
+
+def time_for_message(time_s: float) -> str | Message:
+    """Return seconds from 1970 as a date and time, or the message that no calendar has them."""
     try:
         time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=time_s)
     except OverflowError:
-        return "an impossible time"
+        return Message("recordings.impossible_time")
     return time.strftime("%Y-%m-%d %H:%M:%S")
 
 
@@ -50,16 +59,16 @@ def time_of(moment: Moment, first_s: float, has_clock: bool, last_s: float = 0.0
     if kind == "offset":
         return first_s + seconds
     if not has_clock:
-        raise InputError(
-            "the recording has no clock, so times in its row must be seconds from its start."
-        )
+        raise InputError(Message("recordings.no_clock"))
     if kind == "epoch":
         return seconds
     after_s = first_s + (seconds - first_s) % _DAY_S
     if after_s + _DAY_S < last_s:
-        raise InputError("the recording spans several days. Give `start` and `end` a date too.")
+        raise InputError(Message("recordings.several_days"))
     before_s = after_s - _DAY_S
-    return before_s if first_s - before_s < after_s - max(last_s, first_s) else after_s
+    early_by_s = first_s - before_s
+    late_by_s = after_s - max(last_s, first_s)
+    return before_s if early_by_s < late_by_s else after_s
 
 
 def in_sequence(channels: list[Channel], rate_hz: float) -> list[Channel]:
@@ -76,42 +85,39 @@ def sessions_of(channels: list[Channel]) -> list[list[Channel]]:
     sessions: list[list[Channel]] = []
     end_s = -np.inf
     for channel in sorted(channels, key=lambda channel: channel.start_s or 0.0):
-        if (channel.start_s or 0.0) - end_s > _MOVE_S:
+        first_s, last_s = channel.span_s
+        if first_s - end_s > _MOVE_S:
             sessions.append([])
         sessions[-1].append(channel)
-        end_s = max(end_s, (channel.start_s or 0.0) + channel.duration_s)
+        end_s = max(end_s, last_s)
     return sessions
 
 
-def main_session(channels: list[Channel], notes: list[str]) -> tuple[float, float]:
+def main_session(channels: list[Channel], notes: list[Message]) -> tuple[float, float]:
     """Return the span to use, leaving out short files recorded at another time."""
     sessions = sessions_of(channels)
-    spans = [_span(session) for session in sessions]
+    spans = [span_of(session) for session in sessions]
     lengths_s = [sum(channel.duration_s for channel in session) for session in sessions]
     main = int(np.argmax(lengths_s))
-    main_files = {channel.file for channel in sessions[main]}
-    others = {c.file: None for s in sessions if s is not sessions[main] for c in s}
-    apart = not main_files & set(others)
-    if others and apart and lengths_s[main] >= _MAIN_SHARE * sum(lengths_s):
-        notes.append(
-            f"Left out {', '.join(list(others)[:3])}: recorded at another time than the rest. "
-            "To use it, set `start` and `end`."
-        )
+    other_files = files_of(c for at, session in enumerate(sessions) if at != main for c in session)
+    in_own_files = set(files_of(sessions[main])).isdisjoint(other_files)
+    if other_files and in_own_files and lengths_s[main] >= MAIN_SHARE * sum(lengths_s):
+        notes.append(Message("recordings.strays_left_out", files=other_files[:3]))
         return spans[main]
     if len(spans) > 1:
-        starts = ", ".join(show_time(start_s) for start_s, _ in spans[:4])
-        message = f"{len(spans)} separate sessions (from {starts}), perhaps at different sites"
-        if apart and sum(end_s - start_s >= WHOLE_MEASUREMENT_S for start_s, end_s in spans) > 1:
+        starts = [time_for_message(start_s) for start_s, _ in spans[:4]]
+        whole_count = sum(end_s - start_s >= WHOLE_MEASUREMENT_S for start_s, end_s in spans)
+        if in_own_files and whole_count > 1:
             raise InputError(
-                f"its files hold {message}. List this site's files alone, or set `start` and `end`."
+                Message("recordings.several_sessions", count=len(spans), starts=starts)
             )
-        notes.append(f"It holds {message}. All are used; `start` and `end` choose one.")
+        notes.append(Message("recordings.all_sessions_used", count=len(spans), starts=starts))
     return spans[0][0], spans[-1][1]
 
 
-def _span(channels: list[Channel]) -> tuple[float, float]:
-    starts_s = [channel.start_s or 0.0 for channel in channels]
-    return min(starts_s), max(s + c.duration_s for s, c in zip(starts_s, channels, strict=True))
+def span_of(channels: list[Channel]) -> tuple[float, float]:
+    """Return the earliest start and the latest end, in seconds."""
+    return min(c.span_s[0] for c in channels), max(c.span_s[1] for c in channels)
 
 
 def cut(runs: list[Run], start_s: float, end_s: float, rate_hz: float) -> list[Run]:
@@ -170,7 +176,8 @@ def _tail(chain: list[Run], count: int) -> Array:
 def live_parts(run: Run, rate_hz: float) -> list[Run]:
     """Split a run where it is not a number, or holds one value as a zero-filled gap does."""
     samples = run.samples
-    length = max(16, round(_DEAD_S * rate_hz))
+    length = max(_FEWEST_DEAD_SAMPLES, round(_DEAD_S * rate_hz))
+    # A dead stretch holds four probes in a row, so most runs need no closer look.
     probes = samples[:: length // 4]
     steady = probes[1:] == probes[:-1]
     suspect = (steady[2:] & steady[1:-1] & steady[:-2]).any()
@@ -200,5 +207,6 @@ def common(channels: Sequence[list[Run]], rate_hz: float) -> list[tuple[float, l
         rests = [run.samples[round((start_s - run.start_s) * rate_hz) :] for run in current]
         if count := min(map(len, rests)):
             stretches.append((start_s, [rest[:count] for rest in rests]))
-        at[int(np.argmin([run.end_s(rate_hz) for run in current]))] += 1
+        ends_first = int(np.argmin([run.end_s(rate_hz) for run in current]))
+        at[ends_first] += 1
     return stretches

@@ -5,14 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from microzone.errors import InputError
-from microzone.recordings.assembly import Hints, runs_of, with_rates
+from microzone.messages import Message
+from microzone.recordings.assembly import VERTICAL, Hints, runs_of, with_rates
 from microzone.recordings.model import Channel
 from microzone.recordings.read import read_all
 from microzone.recordings.timeline import Run
 
 
 def read_vertical(
-    paths: Sequence[Path], labels: Sequence[str], hints: Hints, notes: list[str]
+    paths: Sequence[Path], labels: Sequence[str], hints: Hints, notes: list[Message]
 ) -> tuple[list[Run], Channel]:
     """Return the sound runs, and the first channel that they came from."""
     channels = read_all(paths, labels, notes)[0]
@@ -23,16 +24,15 @@ def read_vertical(
     named = [c for c in channels if hints.station in (c.station, c.sensor.rstrip("."), c.label)]
     channels = named or channels
     found = sorted({channel.label for channel in channels})
-    if len(found) != 1:
+    if not found:
+        raise InputError(Message("recordings.no_vertical_in_file", file=labels[0]))
+    if len(found) > 1:
         raise InputError(
-            f"{labels[0]} holds several verticals ({', '.join(found[:4])}). Give the code of the "
-            "one to use as its `station`."
-            if found
-            else f"{labels[0]} holds no vertical component. Name the file that does."
+            Message("recordings.several_verticals", file=labels[0], channels=found[:4])
         )
     if len({channel.rate_hz for channel in channels}) > 1:
-        raise InputError("its files have different sampling rates. List one recording alone.")
-    runs, _, has_clock = runs_of([channels], ("vertical",), channels[0].rate_hz or 0, hints, notes)
+        raise InputError(Message("recordings.different_rates"))
+    runs, _, has_clock = runs_of([channels], (VERTICAL,), channels[0].rate_hz or 0, hints, notes)
     if not has_clock:
-        raise InputError(f"{labels[0]} has no start time. Export it in a format with a clock.")
+        raise InputError(Message("recordings.no_start_time", file=labels[0]))
     return runs[0], channels[0]
