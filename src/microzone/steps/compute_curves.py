@@ -48,12 +48,12 @@ def inspect(
 ) -> tuple[list[str], tuple[float, float] | None]:
     """Read one station without computing. Return its notes, and its header's position."""
     if given["source"] == "curve":
-        return list(read_curve(paths[0], labels[0]).notes), None
+        return [str(note) for note in read_curve(paths[0], labels[0]).notes], None
     recording = read_files(paths, labels, Hints(**given["hints"]), response)
     settings, notes = CurveSettings.model_validate(given["settings"]), list(recording.notes)
     length = window_length(recording, settings.window_s)
     output_frequencies(settings, recording.sampling_rate_hz, length, notes)
-    return notes, recording.position
+    return [str(note) for note in notes], recording.position
 
 
 def _compute(task: Json) -> None:
@@ -67,6 +67,7 @@ def _compute(task: Json) -> None:
     try:
         try:
             values = vars(curves_of(paths, labels, task["curves"], response))
+            values["notes"] = [str(note) for note in values["notes"]]
             arrays = {name: value for name, value in values.items() if hasattr(value, "dtype")}
             facts = {name: value for name, value in values.items() if name not in arrays}
             if "lines" in facts:
