@@ -35,6 +35,22 @@ _TOP_ERRORS = 4.0  # standard errors: how deep the top of a peak is
 _OFF_CENTRE = 0.025  # in ln frequency: a highest point further from the top's centre is noise
 _SAME_PEAK_FACTOR = 1.1  # of frequency: a pick this near to a peak means that peak
 _PICK_BAND_FACTOR = 1.5  # of frequency: the band of a pick that is near to none
+_PLATEAU_FACTOR = 2  # of frequency: two bumps this near share one eye
+_EDGE_AMPLITUDES = 2  # times the least amplitude, which a peak at the edge must reach
+_OVERTONE_HEIGHT = 1.15  # the most that an overtone stands over its fundamental, as a factor
+_WEAK_HV = 3  # a first overtone is lower than this
+_RAMP_OVERTONE = 3.3  # the most that it lies over the end of a ramp, as a factor
+_HIDDEN_SHARE = 0.75  # of a peak's amplitude: a curve as high below it may hide the fundamental
+_DIP_OCTAVES = 0.1  # from a peak: where the vertical's dip is measured,
+_DIP_SIDE_OCTAVES = (0.3, 1.3)  # and where its sides are
+_SLOPE_OCTAVES = (-1, -0.8, 0.8, 1)  # from a peak: where the slope under it is measured
+_LEAST_TOP_FACTOR = 1.3  # a top may be this deep, however small the peak's prominence
+_DEEPEST_TOP_LN = 0.4
+_RAMP_OCTAVES = (-2.5, -0.7)  # from a peak: where a ramp under it is fitted,
+_SHORTEST_RAMP_OCTAVES = 0.25  # if the curve has this much of that
+_LEAST_RAMP_FALL = 1.3  # the factor in an octave
+_UNPULLED_PROMINENCE = 4  # no ramp moves a peak that stands this far out
+_LEAST_POWER_SHARE = 0.05  # that is left where a ramp is taken away
 
 
 @dataclass(frozen=True)
@@ -100,7 +116,7 @@ def candidates(
             and _bulge(frequency_hz, ln_hv, top) >= _EYE_DIP
         )
         # A second bump on one plateau shares the first one's eye.
-        has_eye &= not (found and peak_hz < 2 * found[-1].frequency_hz)
+        has_eye &= not (found and peak_hz < _PLATEAU_FACTOR * found[-1].frequency_hz)
         if not has_eye and not (is_sure.all() and falls.min() >= np.log(_LISTED_FALL)):
             continue
         # Where the other side halves, a ramp or the end of the curve may cut one side short.
@@ -115,7 +131,7 @@ def candidates(
             doubt = Message("quality.few_windows")
         elif (
             peak_hz < _EDGE * frequency_hz[0]
-            and amplitude < 2 * least
+            and amplitude < _EDGE_AMPLITUDES * least
             and not _has_overtone(frequency_hz, ln_hv, top, tops)
         ):
             doubt = Message("quality.weak_at_edge")
@@ -149,7 +165,9 @@ def _has_overtone(frequency_hz: Array, ln_hv: Array, top: int, tops: Array) -> b
     """Whether a weaker peak, beyond a deep valley, lies where this one's first overtone would."""
     ratios = frequency_hz[tops] / frequency_hz[top]
     return any(
-        ln_hv[top:other].min() + np.log(_CLEAR_FALL) < ln_hv[other] < ln_hv[top] + np.log(1.15)
+        ln_hv[top:other].min() + np.log(_CLEAR_FALL)
+        < ln_hv[other]
+        < ln_hv[top] + np.log(_OVERTONE_HEIGHT)
         for other in tops[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
     )
 
@@ -158,11 +176,11 @@ def may_be_overtone(
     curve: MeanCurve, f0_hz: float, a0: float, ramp_hz: float | None, others_hz: list[float]
 ) -> bool:
     """Whether the fundamental could lie below a peak: on a ramp, or under the curve's low end."""
-    if ramp_hz and a0 < 3 and 1 < f0_hz / ramp_hz < 3.3:  # a first overtone is weak
+    if ramp_hz and a0 < _WEAK_HV and 1 < f0_hz / ramp_hz < _RAMP_OVERTONE:
         return True
     ratios = f0_hz / curve.frequency_hz
     below = curve.hv[(ratios > _OVERTONE[0]) & (ratios < _OVERTONE[1])]
-    if below.max(initial=0) > max(_RAISED_HV, 0.75 * a0):
+    if below.max(initial=0) > max(_RAISED_HV, _HIDDEN_SHARE * a0):
         return True
     lowest, highest = _SECOND_OVERTONE
     return bool(ratios[0] < _OVERTONE[1]) and any(lowest < hz / f0_hz < highest for hz in others_hz)
@@ -171,17 +189,18 @@ def may_be_overtone(
 def _vertical_dip(frequency_hz: Array, ln_vertical: Array | None, top: int) -> float:
     """Return by what factor the vertical is higher on both sides of a peak than beside it."""
     octaves = np.log2(frequency_hz / frequency_hz[top])
-    below, above = (octaves >= -1.3) & (octaves < -0.3), (octaves > 0.3) & (octaves <= 1.3)
+    near, far = _DIP_SIDE_OCTAVES
+    below, above = (octaves >= -far) & (octaves < -near), (octaves > near) & (octaves <= far)
     if ln_vertical is None or not below.any() or not above.any():
         return 1.0
     sides = [np.sort(ln_vertical[side])[side.sum() * 3 // 4] for side in (below, above)]
-    return float(np.exp(min(sides) - ln_vertical[np.abs(octaves) <= 0.1].mean()))
+    return float(np.exp(min(sides) - ln_vertical[np.abs(octaves) <= _DIP_OCTAVES].mean()))
 
 
 def _bulge(frequency_hz: Array, ln_hv: Array, top: int) -> float:
     """Return by what factor a peak stands above the slope that it sits on."""
     octaves = np.log2(frequency_hz / frequency_hz[top])
-    return float(np.exp(ln_hv[top] - np.interp([-1, -0.8, 0.8, 1], octaves, ln_hv).mean()))
+    return float(np.exp(ln_hv[top] - np.interp(_SLOPE_OCTAVES, octaves, ln_hv).mean()))
 
 
 def _has_valley(ln_hv: Array, foot: int) -> bool:
@@ -236,7 +255,9 @@ def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidat
     top = int(index[0])
     amplitude *= curve.hv[top] / np.exp(ln_hv[top])
     depth = min(
-        _TOP_ERRORS * np.median(error_ln[first:stop]), np.log(max(candidate.prominence, 1.3)), 0.4
+        _TOP_ERRORS * np.median(error_ln[first:stop]),
+        np.log(max(candidate.prominence, _LEAST_TOP_FACTOR)),
+        _DEEPEST_TOP_LN,
     )
     heights = np.maximum(0, ln_hv[first:stop] - ln_hv[top] + depth)
     if np.count_nonzero(heights) > 2:
@@ -252,13 +273,15 @@ def located(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidat
 def _without_ramp(frequency_hz: Array, ln_hv: Array, candidate: Candidate) -> Array:
     """Take away the power of a ramp that runs on under a peak, and would pull it lower."""
     octaves = np.log2(frequency_hz / candidate.frequency_hz)
-    below = (octaves > -2.5) & (octaves < -0.7)
-    if candidate.prominence >= 4 or np.ptp(octaves[below] if below.any() else [0]) < 0.25:
+    below = (octaves > _RAMP_OCTAVES[0]) & (octaves < _RAMP_OCTAVES[1])
+    span_octaves = np.ptp(octaves[below]) if below.any() else 0
+    if candidate.prominence >= _UNPULLED_PROMINENCE or span_octaves < _SHORTEST_RAMP_OCTAVES:
         return ln_hv
     slope, level = np.polyfit(octaves[below], ln_hv[below], 1)
-    if slope > -np.log(1.3):
+    if slope > -np.log(_LEAST_RAMP_FALL):
         return ln_hv
-    return ln_hv + np.log(np.maximum(1 - np.exp(2 * (level + slope * octaves - ln_hv)), 0.05)) / 2
+    ramp_share = np.exp(2 * (level + slope * octaves - ln_hv))  # of the curve's power
+    return ln_hv + np.log(np.maximum(1 - ramp_share, _LEAST_POWER_SHARE)) / 2
 
 
 def fundamental(found: list[Candidate]) -> Candidate | None:
