@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyproj import Geod
 
-from microzone.campaign import positions
+from microzone.campaign import positions, ranges
 from microzone.campaign.records import ArraySite, Point, SensorRow, StationTable
 from microzone.errors import InputError
 from microzone.files.crs import LOCAL, WGS84, Place, convert
@@ -17,23 +17,18 @@ from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables import cells
-from microzone.tables.reader import POSITION_COLUMNS, Row, Synonyms, Table, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import POSITION_COLUMNS, Synonyms
+from microzone.tables.table import Row, Table
 
 # Our choice: sensors are about this wide, so positions that are nearer are degrees or kilometres.
 _SMALLEST_ARRAY_M = 0.2
-# Said once for an array, in any of its rows: lowest and highest value. Our choice, wide enough
-# for any basin, to catch a wrong unit or sign.
-_SITE_VALUES = {
-    "water_table_m": (0, 2000),
-    "anchor_depth_m": (0.5, 5000),
-    "anchor_vs_m_s": (30, 3000),
-}
 COLUMNS: Synonyms = {
     "array": ("arrayid", "arrayname"),
     "station": ("sensor", "stationid", "stationname", "sta"),
     "recording": ("file", "files", "filename", "path"),
     **POSITION_COLUMNS,
-    **dict.fromkeys(("hv_station", "start", "end", "exclude", *_SITE_VALUES), ()),
+    **dict.fromkeys(("hv_station", "start", "end", "exclude", *ranges.ARRAY_VALUES), ()),
 }
 
 
@@ -91,7 +86,7 @@ def _at_row(label: str, row: Row, cause: Message) -> Message:
 
 
 def _read_site_cells(site: ArraySite, row: Row) -> None:
-    cells_read = {name: row.value(name, *limits) for name, limits in _SITE_VALUES.items()}
+    cells_read = {name: row.value(name, *limits) for name, limits in ranges.ARRAY_VALUES.items()}
     values = {name: value for name, value in cells_read.items() if value is not None}
     for name, value in values.items():
         _check_agrees(name, site.values.get(name), value)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from microzone.campaign import positions
+from microzone.campaign import positions, ranges
 from microzone.campaign.records import Borehole
 from microzone.errors import InputError
 from microzone.files.crs import convert
@@ -11,7 +11,9 @@ from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
-from microzone.tables.reader import F0_SYNONYMS, POSITION_COLUMNS, Synonyms, Table, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import F0_SYNONYMS, POSITION_COLUMNS, Synonyms
+from microzone.tables.table import Table
 
 COLUMNS: Synonyms = {
     "depth_m": ("bedrockdepth", "depthtobedrock", "thickness", "sedimentthickness"),
@@ -71,12 +73,12 @@ def read_boreholes(
             if row.flag("exclude") or hole.zone in settings.depth.exclude_zones:
                 hole.unused = Message("campaign.excluded")
                 continue
-            hole.depth_m = row.value("depth_m", 0.01, 20_000)
+            hole.depth_m = row.value("depth_m", *ranges.DEPTH_M)
             if hole.depth_m is None:
                 raise InputError(Message("campaign.no_depth"))
-            hole.depth_sigma_m = row.value("depth_sigma_m", 0, 20_000)
-            hole.f0_hz = row.value("f0_hz", 0.001, 1000)
-            hole.f0_sigma_hz = row.value("f0_sigma_hz", 0, 1000)
+            hole.depth_sigma_m = row.value("depth_sigma_m", *ranges.DEPTH_SIGMA_M)
+            hole.f0_hz = row.value("f0_hz", *ranges.F0_HZ)
+            hole.f0_sigma_hz = row.value("f0_sigma_hz", *ranges.F0_SIGMA_HZ)
             hole.reached_bedrock = row.flag("reached_bedrock", default=True)
             hole.station = row.text("station") or None
             try:

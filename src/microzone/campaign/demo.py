@@ -45,9 +45,9 @@ def miniseed(
 def write_demo(root: Path, sites: int = 60, seed: int = 1, *, arrays: bool = False) -> None:
     """Write the campaign, with boreholes or with arrays. The same arguments give the same bytes."""
     plain = (ROOT / CONFIG).read_bytes()
-    configs = plain, plain.partition(b"depth:")[0] + _ARRAYS_SETTING
-    config = configs[arrays]
-    _refuse_to_overwrite(root, configs)
+    with_arrays = plain.partition(b"depth:")[0] + _ARRAYS_SETTING
+    config = with_arrays if arrays else plain
+    _refuse_to_overwrite(root, (plain, with_arrays))
     rng = np.random.default_rng(seed)
     basin = Basin.draw(rng)
     points_m = basin.survey(rng, sites)

@@ -19,7 +19,13 @@ from microzone.files.crs import LOCAL
 from microzone.messages import Message
 from microzone.spatial.grid import Grid
 
-_POSSIBLE_M = (-500, 9000)  # outside, a value is nodata that the file does not declare
+# Just past the Dead Sea's shore and Everest. Outside, a value is nodata that is not declared.
+_LOWEST_M, _HIGHEST_M = -500, 9000
+_FOOT_M = 0.3048
+# Our choice: no neighbour's weight is quite zero, so a point on a void cell takes those beside it.
+_WEIGHT_AT_CENTRE = 1.001
+# Our choice: the error allowed in reprojecting, too small to show in an elevation.
+_WARP_TOLERANCE_CELLS = 0.01
 
 
 @contextlib.contextmanager
@@ -41,15 +47,19 @@ def _opened(path: Path, label: str, crs: str) -> Iterator[tuple[Any, Any]]:
 
 def _in_metres(values: Array, raster: Any) -> Array:
     feet = (raster.units[0] or "").lower().startswith(("f", "us"))
-    metres = (values * raster.scales[0] + raster.offsets[0]) * (0.3048 if feet else 1)
-    return np.where((metres > _POSSIBLE_M[0]) & (metres < _POSSIBLE_M[1]), metres, np.nan)
+    metres = (values * raster.scales[0] + raster.offsets[0]) * (_FOOT_M if feet else 1)
+    return np.where((metres > _LOWEST_M) & (metres < _HIGHEST_M), metres, np.nan)
+
+
+def _linear_weights(count: int, offset_cells: float) -> Array:
+    return _WEIGHT_AT_CENTRE - np.abs(np.arange(count) - offset_cells).clip(0, 1)
 
 
 def elevation_at(path: Path, label: str, points_m: Array, crs: str) -> Array:
     """Return the elevation at points, bilinearly; NaN where the model has none."""
     heights_m = np.full(len(points_m), np.nan)
-    with _opened(path, label, crs) as (raster, own_crs):
-        x, y = np.array(transform(crs, own_crs, *points_m.T)) if own_crs else points_m.T
+    with _opened(path, label, crs) as (raster, dem_crs):
+        x, y = np.array(transform(crs, dem_crs, *points_m.T)) if dem_crs else points_m.T
         to_cell = ~raster.transform
         columns, rows = (
             to_cell.a * x + to_cell.b * y + to_cell.c,
@@ -61,11 +71,9 @@ def elevation_at(path: Path, label: str, points_m: Array, crs: str) -> Array:
             left, top = max(0, int(column)), max(0, int(row))
             cells = raster.read(1, window=Window(left, top, 2, 2), masked=True)
             values = _in_metres(cells.astype(float).filled(np.nan), raster)
-            shares = [
-                1.001 - np.abs(np.arange(n) - o).clip(0, 1)
-                for n, o in zip(values.shape, (row - top, column - left), strict=True)
-            ]
-            weights = np.outer(*shares) * np.isfinite(values)
+            by_row = _linear_weights(values.shape[0], row - top)
+            by_column = _linear_weights(values.shape[1], column - left)
+            weights = np.outer(by_row, by_column) * np.isfinite(values)
             if weights.any():
                 heights_m[at] = np.nansum(weights * values) / weights.sum()
     if np.isnan(heights_m).all():
@@ -75,18 +83,18 @@ def elevation_at(path: Path, label: str, points_m: Array, crs: str) -> Array:
 
 def elevation_on(path: Path, label: str, grid: Grid, crs: str) -> Array:
     """Return the elevation of every cell; NaN where the model has none."""
-    with _opened(path, label, crs) as (raster, own_crs):
+    with _opened(path, label, crs) as (raster, dem_crs):
         same = "EPSG:3857"  # any will do where nothing is to be converted
         with WarpedVRT(
             raster,
-            src_crs=own_crs or same,
-            crs=crs if own_crs else same,
+            src_crs=dem_crs or same,
+            crs=crs if dem_crs else same,
             transform=grid.transform,
             height=grid.shape[0],
             width=grid.shape[1],
             resampling=Resampling.bilinear,
             dtype="float32",
             nodata=np.nan,
-            tolerance=0.01,
+            tolerance=_WARP_TOLERANCE_CELLS,
         ) as warped:
             return _in_metres(warped.read(1), raster).astype(np.float32)

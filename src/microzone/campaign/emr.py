@@ -9,7 +9,8 @@ from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
-from microzone.tables.reader import Synonyms, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import Synonyms
 
 COLUMNS: Synonyms = {
     "f_over_f0": ("ff0", "normalizedfrequency", "normalisedfrequency"),

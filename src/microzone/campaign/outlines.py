@@ -19,9 +19,11 @@ from microzone.files.vectors import read_layers
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
-from microzone.tables.reader import POSITION_COLUMNS, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import POSITION_COLUMNS
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
+_LARGEST_DEG = 360  # a shape with a larger coordinate cannot be in degrees
 
 
 def read_shapes(
@@ -80,13 +82,13 @@ def read_boundary(root: Path, settings: Settings, map_crs: str, problems: Proble
 def _believable_crs(
     stated: str | None, shape: Any, fallback: str, label: str, problems: Problems
 ) -> str:
-    is_small = max(abs(bound) for bound in shape.bounds) <= 360
+    fits_degrees = max(abs(bound) for bound in shape.bounds) <= _LARGEST_DEG
     if fallback == LOCAL and (stated in (None, WGS84) or "local" in stated):
         return fallback
-    if stated and (is_small or not parse_crs(stated).is_geographic):
+    if stated and (fits_degrees or not parse_crs(stated).is_geographic):
         return stated
     # GeoJSON claims degrees whatever it holds, and a shapefile may lack its .prj.
-    assumed = WGS84 if is_small else fallback
+    assumed = WGS84 if fits_degrees else fallback
     note = Message("campaign.assumed_crs", file=label, crs=assumed)
     if note not in problems.notes:
         problems.notes.append(note)
@@ -127,7 +129,7 @@ def _lines_of_vertices(
             raise InputError(
                 Message("common.in_row", file=label, row=row.number, cause=error.message)
             ) from None
-    if len(parts) > 1 and (lone := [name for name, own in parts.items() if len(own) < 2]):
+    if len(parts) > 1 and (lone := [name for name, points in parts.items() if len(points) < 2]):
         raise InputError(Message("campaign.lone_vertex", file=label, part=lone[0]))
     if min(map(len, parts.values()), default=0) < 2:
         raise InputError(Message("campaign.no_outline", file=label))

@@ -3,7 +3,6 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pyproj import Proj
 
@@ -12,13 +11,23 @@ from microzone.errors import InputError
 from microzone.files.crs import LOCAL, WGS84, Place, convert, parse_crs
 from microzone.messages import Message
 from microzone.tables import cells
-from microzone.tables.reader import Row, Table
+from microzone.tables.table import Row, Table
 
+# Our choice: well over the error of a hand-held GPS, and about what a wrong datum makes.
 PAIRS_APART_M = 100
-
+# Our choice: the share by which the maps' CRS may distort areas. UTM stays far below it.
 _LARGEST_AREA_ERROR = 0.02
-_FAR_M = 5_000  # nearer than this to the others, a point is never called far
-_FAR_SPREADS = 15
+# Our choice: grids are often used a little past their zone, but a wrong CRS lands far away.
+_CRS_AREA_MARGIN_DEG = 4.0
+# Our choice: local metres are given to the centimetre at best, and a survey in degrees has most
+# of its points within this span. So many points are enough to tell, and keep the test quick.
+_METRE_DECIMALS = 2
+_SURVEY_SPAN_DEG = 2
+_COMPARED_POINTS = 200
+
+# By the definition of UTM, beyond which the polar stereographic grids take over.
+_UTM_SOUTH_DEG, _UTM_NORTH_DEG = -80, 84
+_UTM_ZONE_DEG = 6
 
 
 def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
@@ -77,10 +86,14 @@ def looks_like_degrees(place: Place, others: Sequence[Place]) -> bool:
         return False
     if place.crs != LOCAL:
         return not (place.x.is_integer() and place.y.is_integer())
-    if round(place.x, 2) == place.x and round(place.y, 2) == place.y:
+    if all(round(value, _METRE_DECIMALS) == value for value in (place.x, place.y)):
         return False
-    near = sum(abs(p.x - place.x) < 2 and abs(p.y - place.y) < 2 for p in others[:200])
-    return near > len(others[:200]) / 2
+    compared = others[:_COMPARED_POINTS]
+    near = sum(
+        abs(other.x - place.x) < _SURVEY_SPAN_DEG and abs(other.y - place.y) < _SURVEY_SPAN_DEG
+        for other in compared
+    )
+    return near > len(compared) / 2
 
 
 def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, Message | None]:
@@ -91,10 +104,7 @@ def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, Messa
     degrees = [convert(place, WGS84) for place in on_globe]
     lon = statistics.median_low(point[0] for point in degrees)
     lat = statistics.median_low(point[1] for point in degrees)
-    if lat > 84 or lat < -80:
-        utm = "EPSG:5041" if lat > 0 else "EPSG:5042"
-    else:
-        utm = f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)}"
+    utm = _utm_at(lon, lat)
     asked = crs or on_globe[0].crs
     system = parse_crs(asked)
     if not system.is_projected:
@@ -107,46 +117,25 @@ def choose_map_crs(places: Sequence[Place], crs: str | None) -> tuple[str, Messa
     return asked, None
 
 
-def outside_crs_area(place: Place, margin_deg: float = 4.0) -> bool:
+def _utm_at(lon: float, lat: float) -> str:
+    if lat > _UTM_NORTH_DEG:
+        return "EPSG:5041"
+    if lat < _UTM_SOUTH_DEG:
+        return "EPSG:5042"
+    first_zone = 32601 if lat >= 0 else 32701
+    zones_east = int((lon + 180) % 360 // _UTM_ZONE_DEG)
+    return f"EPSG:{first_zone + zones_east}"
+
+
+def outside_crs_area(place: Place) -> bool:
     """Whether projected coordinates fall well outside the region that their CRS is made for."""
     area = None if place.crs == LOCAL else parse_crs(place.crs).area_of_use
     if area is None:
         return False
     lon, lat = convert(place, WGS84)
-    width = (area.east - area.west) % 360 or 360
-    inside = (lon - area.west + margin_deg) % 360 <= width + 2 * margin_deg
-    return not (inside and area.south - margin_deg <= lat <= area.north + margin_deg)
-
-
-@dataclass(frozen=True)
-class Survey:
-    """Where most of the stations are."""
-
-    centre: Point
-    reach_m: float
-
-    @classmethod
-    def of(cls, points: Sequence[Point]) -> "Survey | None":
-        """Describe three or more points by medians, which a few wrong ones do not move."""
-        if len(points) < 3:
-            return None
-        centre = (
-            statistics.median(point[0] for point in points),
-            statistics.median(point[1] for point in points),
-        )
-        distances_m = sorted(math.dist(point, centre) for point in points)
-        spread_m = distances_m[int(0.75 * (len(points) - 1))]
-        return cls(centre, max(_FAR_M, _FAR_SPREADS * spread_m))
-
-    def holds(self, point: Point) -> bool:
-        """Whether a point is within reach of the others."""
-        return math.dist(point, self.centre) <= self.reach_m
-
-    def strays(self, points: Sequence[Point]) -> list[int]:
-        """Index the points far from all others. Three or more together are a second area."""
-        far = [index for index, point in enumerate(points) if not self.holds(point)]
-        return [
-            index
-            for index in far
-            if sum(math.dist(points[index], points[other]) <= self.reach_m for other in far) < 3
-        ]
+    margin_deg = _CRS_AREA_MARGIN_DEG
+    # Longitudes are counted eastwards from the western edge, since a region may cross 180°.
+    width_deg = (area.east - area.west) % 360 or 360
+    holds_lon = (lon - area.west + margin_deg) % 360 <= width_deg + 2 * margin_deg
+    holds_lat = area.south - margin_deg <= lat <= area.north + margin_deg
+    return not (holds_lon and holds_lat)

@@ -8,7 +8,8 @@ from microzone.earth.profile import Profile
 from microzone.errors import InputError
 from microzone.messages import Message
 from microzone.problems import Problems
-from microzone.tables.reader import Synonyms, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import Synonyms
 
 _NEEDED: Synonyms = {
     "thickness_m": ("h",),

@@ -4,13 +4,16 @@ import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
+from microzone.campaign import ranges
 from microzone.campaign.records import Decision
 from microzone.errors import InputError
 from microzone.files.folder import REVIEW
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables.cells import quality_class
-from microzone.tables.reader import Row, Synonyms, read_table
+from microzone.tables.reader import read_table
+from microzone.tables.synonyms import Synonyms
+from microzone.tables.table import Row
 
 COLUMNS: Synonyms = dict.fromkeys(
     ("station", "f0_hz", "class", "exclude", "note", "occurrence"), ()
@@ -76,7 +79,7 @@ def _decision(row: Row) -> Decision:
     if row.fault:
         raise InputError(row.fault)
     decision: Decision = {}
-    if (f0_hz := row.value("f0_hz", 0.001, 1000)) is not None:
+    if (f0_hz := row.value("f0_hz", *ranges.F0_HZ)) is not None:
         decision["f0_hz"] = f0_hz
     if row.has("class"):
         decision["class"] = quality_class(row.text("class"))

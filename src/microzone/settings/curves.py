@@ -11,6 +11,12 @@ from pydantic import (
 from microzone.messages import Message
 from microzone.settings.section import Section, check_band
 
+# Our choice, to catch a bandwidth that was meant for another window: a width in Hz is below the
+# least b, and the default b of 40 is above both widths.
+_LEAST_KONNO_OHMACHI_B = 5
+_WIDEST_HZ = 10
+_WIDEST_SHARE = 1.5
+
 
 class Smoothing(Section):
     """Smoothing of the amplitude spectra."""
@@ -32,9 +38,11 @@ class Smoothing(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.window == "konno_ohmachi":
-            if self.bandwidth < 5:
-                raise ValueError(Message("settings.konno_ohmachi_bandwidth"))
-        elif self.bandwidth > (1.5 if self.relative else 10):
+            if self.bandwidth < _LEAST_KONNO_OHMACHI_B:
+                raise ValueError(
+                    Message("settings.konno_ohmachi_bandwidth", least=_LEAST_KONNO_OHMACHI_B)
+                )
+        elif self.bandwidth > (_WIDEST_SHARE if self.relative else _WIDEST_HZ):
             raise ValueError(Message("settings.bandwidth_not_in_hz", window=self.window))
         return self
 

@@ -14,6 +14,8 @@ from microzone.messages import Message
 from microzone.settings.relations import published_relations
 from microzone.settings.section import Section, listed
 
+_LARGEST_EXPONENT = 5  # our choice: far above the b of any published relation that we list
+
 
 class Relation(Section):
     """A relation between f0 and depth: a published one by name, a and b, or a velocity."""
@@ -53,13 +55,13 @@ class Relation(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.b is not None and not 0 < self.b <= 5:
-            raise ValueError(Message("settings.bad_exponent"))
+        if self.b is not None and not 0 < self.b <= _LARGEST_EXPONENT:
+            raise ValueError(Message("settings.bad_exponent", most=_LARGEST_EXPONENT))
         kinds = [value for value in (self.name, self.a, self.vs_m_s) if value is not None]
         if (self.a is None) != (self.b is None) or len(kinds) != 1:
             raise ValueError(Message("settings.relation_of_one_kind"))
-        gradients = bool(self.vs_exponent) + bool(self.vs_gradient_per_s)
-        if gradients > bool(self.vs_m_s):
+        gradients = [value for value in (self.vs_exponent, self.vs_gradient_per_s) if value]
+        if len(gradients) > 1 or (gradients and self.vs_m_s is None):
             raise ValueError(Message("settings.gradient_of_one_kind"))
         return self
 
@@ -77,7 +79,9 @@ class DepthSettings(Section):
         description="The fit: of ln z on ln f0, the same resisting outliers, or of f0 on depth "
         "weighted by the boreholes' `f0_sigma_hz`.",
     )
-    b: float | None = Field(None, gt=0, le=5, description="Hold b at this value, and fit a alone.")
+    b: float | None = Field(
+        None, gt=0, le=_LARGEST_EXPONENT, description="Hold b at this value, and fit a alone."
+    )
     decluster: bool = Field(False, description="Weigh boreholes by their Voronoi cells.")
     exclude_zones: Annotated[tuple[str, ...], BeforeValidator(listed)] = Field(
         (), description="Zones whose boreholes are left out."

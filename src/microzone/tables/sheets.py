@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -15,7 +16,18 @@ from microzone.errors import InputError
 from microzone.files.text import decode, read_limited
 from microzone.messages import Message
 
+_OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
+_ZIP_START = b"PK\x03\x04"
+_GEOPACKAGE_START = b"SQLite format 3"
+_SHAPEFILE_START = b"\x00\x00\x27\x0a"
+
 _SEPARATORS = (",", ";", "\t", "|", " ")
+# Our choice, far more than a title and a header take: this much of a file shows its separator.
+_SAMPLED_CHARACTERS = 100_000
+_SAMPLED_LINES = 1000
+# Our choice: more than a remark in one cell takes, and a bound on the work for a stray quote.
+_QUOTED_CELL_LINES = 20
+_LARGEST_WHOLE_NUMBER = 1e15  # Excel keeps 15 digits
 
 
 @dataclass(frozen=True)
@@ -32,11 +44,11 @@ class Sheet:
 def read_sheets(path: Path, label: str, encoding: str | None) -> list[Sheet]:
     """Return the readings of a file: one a separator, worksheet or layer."""
     content = read_limited(path, label, limits.TABLE_BYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_OLD_EXCEL_START):
         raise InputError(Message("tables.old_excel", file=label))
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP_START):
         sheets = _unzipped(path, content, label)
-    elif content.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a")):
+    elif content.startswith((_GEOPACKAGE_START, _SHAPEFILE_START)):
         sheets = _layers(path, label)
     else:
         text, assumed = decode(content, encoding)
@@ -66,14 +78,16 @@ def _delimited(text: str, assumed: str | None, label: str) -> list[Sheet]:
     elif assumed:
         note = Message("tables.assumed_encoding", file=label, encoding=assumed)
     lines = text.split("\n")
-    filled = [line.strip() for line in lines[:1000] if line.strip()]
-    is_spaced = "\t" not in text[:100_000] and sum(" " in line for line in filled) > len(filled) / 2
-    return [
-        Sheet(_split(lines, separator), separator, note)
-        for separator in _SEPARATORS
-        if separator == "," or separator in text[:100_000]
-        if separator != " " or is_spaced
-    ]
+    return [Sheet(_split(lines, mark), mark, note) for mark in _possible_separators(text, lines)]
+
+
+def _possible_separators(text: str, lines: list[str]) -> list[str]:
+    """Return the comma, the other marks that occur, and the space if most lines have one."""
+    sample = text[:_SAMPLED_CHARACTERS]
+    separators = [mark for mark in _SEPARATORS if mark == "," or mark in sample]
+    filled = [line.strip() for line in lines[:_SAMPLED_LINES] if line.strip()]
+    is_spaced = "\t" not in sample and sum(" " in line for line in filled) > len(filled) / 2
+    return [mark for mark in separators if mark != " " or is_spaced]
 
 
 def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
@@ -85,7 +99,7 @@ def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
         if '"' not in line:
             cells = line.split() if separator == " " else line.split(separator)
         else:
-            following = [part + "\n" for part in lines[at : at + 20]]
+            following = [part + "\n" for part in lines[at : at + _QUOTED_CELL_LINES]]
             try:
                 reader = csv.reader(
                     following, delimiter=separator, skipinitialspace=True, strict=True
@@ -155,9 +169,9 @@ def _cell_text(cell: Any) -> str:
 
 
 def _text(value: Any) -> str:
-    if value is None or value != value:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+    if isinstance(value, float) and value.is_integer() and abs(value) < _LARGEST_WHOLE_NUMBER:
         return str(int(value))
     return str(value).strip()
 
