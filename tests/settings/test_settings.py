@@ -58,3 +58,13 @@ def test_the_commented_config_holds_the_defaults_and_takes_additions(campaign):
 def test_the_generated_docs_are_current():
     for page, content in generated_pages(CHECKOUT / "docs").items():
         assert page.read_text(encoding="utf-8") == content, "run `make docs`"
+
+
+def test_each_wrong_setting_is_a_problem_of_its_own(campaign):
+    campaign.configure(curves={"fmin_hz": 30}, maps={"cell_m": -1}, title="Kept", titel="x")
+    problems = Problems()
+    assert load_settings(campaign.root, problems).title == "Kept"
+    band, cell, title = (problem.values["cause"] for problem in problems.fatal)
+    assert band.values["cause"].code == "settings.band_reversed"
+    assert (cell.code, cell.values["key"]) == ("settings.wrong_value", "maps.cell_m")
+    assert title.values == {"key": "titel", "nearest": "title"}
