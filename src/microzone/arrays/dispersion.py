@@ -10,15 +10,29 @@ from microzone.arrays.coherency import STEP_LN, Coherencies, coherencies
 from microzone.arrays.faults import worst_sensor
 from microzone.arrays.fk import Beams, beamform
 from microzone.arrays.layouts import SHORTEST_S, Layout, Sensor, find_layouts, is_near_linear
-from microzone.arrays.spac import Fit, continuous, esac, spac
+from microzone.arrays.spac import WIDEST_GAP_LN, Fit, continuous, esac, spac
 from microzone.errors import InputError
 from microzone.messages import Message
 
-_DIRECTIONAL = 0.5
-_LOW_COHERENCE = 0.7
-_CONFLICT_LN = 0.2
-# Between two layouts. Up to a fifth is natural, since a small one sees more of the higher modes.
-_DISAGREE_LN, _CONTRADICT_LN = 0.22, 0.4
+# The depths that a curve resolves (Hayashi et al. 2022, eq. 2).
+_SHORTEST_WAVELENGTH_OVER_DEPTH = 3
+_LONGEST_WAVELENGTH_OVER_DEPTH = 2
+
+# What is told of a layout. All are our choice.
+_MOST_DIRECTIONALITY = 0.5  # halfway from noise of all sides to noise of one
+_LOW_COHERENT_SHARE = 0.7  # below it, nearly a third of the power is local to each sensor
+_LEAST_SENSOR_SHARE = 2 / 3  # no more are dropped from here on, as the rest are then no judge
+
+# Between two layouts. All are our choice.
+_DISAGREE_LN = 0.22  # up to a fifth is natural, since a small one sees more of the higher modes
+_CONTRADICT_LN = 0.4  # a factor of 1.5, which points to wrong positions or units
+_FEWEST_SHARED_FREQUENCIES = 3  # for a median that one bad point does not set
+_CONFLICT_LN = 0.2  # a point this far from the surest one adds to the error, and not to the mean
+
+# Smoothing. All are our choice, to steady unsure points and keep the bends that sure ones show.
+_SIGMA_LN_PER_STEP = 0.035  # a point with this error is smoothed over one step of frequency
+_SMOOTHING_RANGE_STEPS = (0.5, 2)
+_LEVEL_WEIGHT = 1e-3  # a faint pull towards no slope, so that a lone point has a line too
 
 
 @dataclass(frozen=True)
@@ -49,7 +63,9 @@ class Curve:
     @property
     def depth_range_m(self) -> tuple[float, float]:
         """The depths that the curve resolves (Hayashi et al. 2022, eq. 2)."""
-        return float(self.wavelength_m.min() / 3), float(self.wavelength_m.max() / 2)
+        shallowest_m = self.wavelength_m.min() / _SHORTEST_WAVELENGTH_OVER_DEPTH
+        deepest_m = self.wavelength_m.max() / _LONGEST_WAVELENGTH_OVER_DEPTH
+        return float(shallowest_m), float(deepest_m)
 
 
 def measure(
@@ -84,14 +100,16 @@ def _layout(
 ) -> Measured:
     names = [sensor.name for sensor in layout.sensors]
     places = [sensor.position_m for sensor in layout.sensors]
-    if twins := [name for name, own in zip(names, places, strict=True) if places.count(own) > 1]:
+    twins = [sensor.name for sensor in layout.sensors if places.count(sensor.position_m) > 1]
+    if twins:
         listed: str | Message = twins[0]
         for twin in twins[1:]:
             listed = Message("common.and_last", first=[listed], last=twin)
         raise InputError(Message("arrays.same_position", names=listed))
     measured = coherencies(layout, fmin_hz, fmax_hz, window_s)
     fit = esac(measured)
-    while 3 * len(names) > 2 * len(layout.sensors) and (fault := worst_sensor(measured, fit)):
+    fewest = _LEAST_SENSOR_SHARE * len(layout.sensors)
+    while len(names) > fewest and (fault := worst_sensor(measured, fit)):
         sensor, cause = fault
         warnings.append(Message("arrays.sensor_left_out", name=names.pop(sensor), cause=cause))
         measured = measured.without(sensor)
@@ -101,30 +119,29 @@ def _layout(
     beams = beamform(measured, fit)
     if is_near_linear(measured.positions_m):
         warnings.append(Message("arrays.nearly_a_line"))
-    elif np.median(beams.directionality[fit.kept]) > _DIRECTIONAL:
+    elif np.median(beams.directionality[fit.kept]) > _MOST_DIRECTIONALITY:
         mean = np.exp(1j * np.radians(beams.back_azimuth_deg[fit.kept])).sum()
         azimuth_deg = np.degrees(np.angle(mean)) % 360
         warnings.append(Message("arrays.one_sided_noise", azimuth_deg=azimuth_deg))
-    if (share := np.median(fit.coherent[fit.kept])) < _LOW_COHERENCE:
+    if (share := np.median(fit.coherent[fit.kept])) < _LOW_COHERENT_SHARE:
         warnings.append(Message("arrays.low_coherence", share=share))
     return Measured(names, layout.start_s, measured, fit, spac(measured, fit), beams)
 
 
+def _velocity_by_frequency(layout: Measured) -> dict[float, float]:
+    kept = layout.fit.kept
+    frequency_hz, velocity_m_s = layout.coherencies.frequency_hz, layout.fit.velocity_m_s
+    return dict(zip(frequency_hz[kept], velocity_m_s[kept], strict=True))
+
+
 def _compare(layouts: list[Measured], warnings: list[Message]) -> None:
     """Tell of layouts that disagree where their bands overlap; neither shows which is right."""
-    curves = [
-        dict(
-            zip(
-                own.coherencies.frequency_hz[own.fit.kept],
-                own.fit.velocity_m_s[own.fit.kept],
-                strict=True,
-            )
-        )
-        for own in layouts
-    ]
+    curves = [_velocity_by_frequency(layout) for layout in layouts]
     for (a, first), (b, second) in combinations(enumerate(curves, start=1), 2):
         ratios_ln = [np.log(first[hz] / second[hz]) for hz in first if hz in second]
-        if len(ratios_ln) >= 3 and (apart_ln := abs(np.median(ratios_ln))) > _DISAGREE_LN:
+        if len(ratios_ln) < _FEWEST_SHARED_FREQUENCIES:
+            continue
+        if (apart_ln := abs(np.median(ratios_ln))) > _DISAGREE_LN:
             finding = Message("arrays.layouts_differ", first=a, second=b, factor=np.exp(apart_ln))
             if apart_ln > _CONTRADICT_LN:
                 raise InputError(finding)
@@ -134,9 +151,9 @@ def _compare(layouts: list[Measured], warnings: list[Message]) -> None:
 def merge(layouts: list[Measured]) -> Curve:
     """Average the layouts by their variances; their disagreement adds to the error."""
     points = [
-        (own.coherencies.frequency_hz[at], own.fit.velocity_m_s[at], own.fit.sigma_ln[at])
-        for own in layouts
-        for at in np.flatnonzero(own.fit.kept)
+        (layout.coherencies.frequency_hz[at], layout.fit.velocity_m_s[at], layout.fit.sigma_ln[at])
+        for layout in layouts
+        for at in np.flatnonzero(layout.fit.kept)
     ]
     frequency_hz, velocity_m_s, sigma_ln = np.reshape(points, (-1, 3)).T
     rows = []
@@ -148,7 +165,7 @@ def merge(layouts: list[Measured]) -> Curve:
         rows.append((hz, np.exp(mean), np.sqrt(sigma.min() ** 2 + spread)))
     columns = np.reshape(rows, (-1, 3)).T
     # Layouts of very different sizes may leave a gap between their bands.
-    gaps = np.flatnonzero(np.diff(np.log(columns[0])) >= 0.5) + 1
+    gaps = np.flatnonzero(np.diff(np.log(columns[0])) >= WIDEST_GAP_LN) + 1
     kept = [
         continuous(hz, c, sigma, np.ones(len(hz), bool))
         for hz, c, sigma in np.hsplit(columns, gaps)
@@ -160,8 +177,11 @@ def _smoothed(frequency_hz: Array, velocity_m_s: Array, sigma_ln: Array) -> Curv
     """Fit a line round each point: over half a step where it is sure, and two where it is not."""
     smooth = []
     for hz, sigma in zip(frequency_hz, sigma_ln, strict=True):
-        apart = np.log(frequency_hz / hz) / (STEP_LN * np.clip(sigma / 0.035, 0.5, 2))
-        weight = np.exp(-(apart**2) / 4) / sigma_ln
-        design = np.vstack([np.column_stack([weight, weight * apart]), [0, 1e-3]])
-        smooth.append(np.linalg.lstsq(design, np.append(weight * np.log(velocity_m_s), 0))[0][0])
+        width_steps = np.clip(sigma / _SIGMA_LN_PER_STEP, *_SMOOTHING_RANGE_STEPS)
+        apart = np.log(frequency_hz / hz) / (STEP_LN * width_steps)
+        weight = np.exp(-(apart**2) / 4) / sigma_ln  # its square is a Gaussian over the variance
+        design = np.vstack([np.column_stack([weight, weight * apart]), [0, _LEVEL_WEIGHT]])
+        target = np.append(weight * np.log(velocity_m_s), 0)
+        level, _slope = np.linalg.lstsq(design, target)[0]
+        smooth.append(level)
     return Curve(frequency_hz, np.exp(smooth), sigma_ln)

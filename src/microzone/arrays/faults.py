@@ -9,19 +9,26 @@ from microzone.arrays.layouts import is_near_linear
 from microzone.arrays.spac import Fit, esac, is_one_sided
 from microzone.messages import Message
 
-_DELAY_S = np.linspace(-3, 3, 3001)
-_LEAST_AGREEMENT = 0.6  # of the median sensor's
+# All are our choice, to name a plain fault and leave a doubtful sensor in.
+_FEWEST_SENSORS = 4  # three must be left to say what the fourth should show
+_DELAY_S = np.linspace(-3, 3, 3001)  # the clock errors that are tried
+_SOUND_AGREEMENT_SHARE = 0.9  # of the median sensor's: above it, none is even suspected
+_LEAST_AGREEMENT_SHARE = 0.6  # of the same: below it, a sensor is left out
+_REVERSED_SHARE = 0.8  # of the best that a delay does: if a change of sign does this, it is blamed
+# A delay is natural up to the time that a wave takes across the layout, divided by these.
+_ONE_SIDED_SLACK_DIVISOR = 2  # from the centre to the edge
+_ALL_SIDED_SLACK_DIVISOR = 6
 
 
 def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, Message] | None:
     """Return a sensor that is not to be used, and why. It takes four to tell."""
     count = len(measured.positions_m)
-    if count < 4:
+    if count < _FEWEST_SENSORS:
         return None
     if fit.kept.any():
         agreement = _agreement(measured, fit).sum(axis=0).real
         suspects = np.argsort(agreement)[:1]
-        if agreement.min() > 0.9 * np.median(agreement):
+        if agreement.min() > _SOUND_AGREEMENT_SHARE * np.median(agreement):
             return None
     else:
         suspects = np.arange(count)
@@ -38,17 +45,19 @@ def worst_sensor(measured: Coherencies, fit: Fit) -> tuple[int, Message] | None:
     phases = np.exp(2j * np.pi * _DELAY_S[:, None] * measured.frequency_hz)
     delayed = (phases @ agreement[:, sensor]).real / usual
     as_is = delayed[len(_DELAY_S) // 2]
-    if as_is >= _LEAST_AGREEMENT:
+    if as_is >= _LEAST_AGREEMENT_SHARE:
         return None
     # Waves from one side reach a sensor early or late with no fault in its clock.
     others = measured.without(sensor).pairs[fits[sensor].kept]
     crossing_s = measured.distance_m.max() / np.median(fits[sensor].velocity_m_s[fits[sensor].kept])
-    slack_s = crossing_s / (2 if is_one_sided(others) else 6)
-    if delayed[np.abs(_DELAY_S) <= slack_s].max() > _LEAST_AGREEMENT:
+    slack_s = crossing_s / (
+        _ONE_SIDED_SLACK_DIVISOR if is_one_sided(others) else _ALL_SIDED_SLACK_DIVISOR
+    )
+    if delayed[np.abs(_DELAY_S) <= slack_s].max() > _LEAST_AGREEMENT_SHARE:
         return None
-    if -as_is > 0.8 * max(delayed.max(), _LEAST_AGREEMENT):
+    if -as_is > _REVERSED_SHARE * max(delayed.max(), _LEAST_AGREEMENT_SHARE):
         return sensor, Message("arrays.reversed_polarity")
-    if delayed.max() > _LEAST_AGREEMENT:
+    if delayed.max() > _LEAST_AGREEMENT_SHARE:
         ahead_s = _DELAY_S[delayed.argmax()]
         if ahead_s > 0:
             return sensor, Message("arrays.clock_ahead", offset_s=ahead_s)

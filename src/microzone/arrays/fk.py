@@ -8,10 +8,24 @@ from microzone.aliases import Array
 from microzone.arrays.coherency import Coherencies, normalised
 from microzone.arrays.spac import Fit
 
-_AZIMUTH = np.radians(np.arange(0, 360, 4))
+_AZIMUTH = np.radians(np.arange(0, 360, 4))  # our choice: far finer than a beam is wide
 _TOWARDS = np.column_stack([np.sin(_AZIMUTH), np.cos(_AZIMUTH)])
-_CONVENTIONAL_MARGIN = 1.25  # nearer to kmin, its lobes merge and it reads up to 10 % too fast
-_LOADING = 0.02  # added to the diagonal, so that Capon's inverse exists
+
+# The limits of a layout, as `wavenumber_limits` defines them.
+_HALF_POWER = 0.5
+_LEAST_RESPONSE_KR = 0.5  # of the longest pair; our choice, well inside the main lobe
+_MOST_RESPONSE_KR = 4 * np.pi  # of the shortest pair; our choice, past its first alias
+_RESPONSE_WAVENUMBERS = 400  # our choice: steps of a per cent or two
+# Our choice: nearer to kmin, the conventional beam's lobes merge and it reads up to 10 % too fast.
+_CONVENTIONAL_KMIN_RATIO = 1.25
+
+# The search for a beam's peak. All are our choice.
+_KMIN_OVER_LEAST_SEARCHED = 3  # well beyond the limits, so that a peak is not forced within them
+_MOST_SEARCHED_KMAX_SHARE = 0.7  # but short of the aliases
+_SEARCHED_WAVENUMBERS = 140  # steps of about 2 %
+_LOADING_SHARE = 0.02  # of the diagonal, added to it so that Capon's inverse exists
+_AGREEING_LN = 0.15  # from the median peak
+_LEAST_AGREEING_SHARE = 0.7  # of the blocks; those that disagree have found no wave
 
 
 @dataclass(frozen=True)
@@ -29,13 +43,15 @@ def wavenumber_limits(positions_m: Array, distance_m: Array) -> tuple[float, flo
 
     Both are taken in the worst direction (Wathelet et al. 2008).
     """
-    wavenumber = np.geomspace(0.5 / distance_m.max(), 4 * np.pi / distance_m.min(), 400)
+    least, most = _LEAST_RESPONSE_KR / distance_m.max(), _MOST_RESPONSE_KR / distance_m.min()
+    wavenumber = np.geomspace(least, most, _RESPONSE_WAVENUMBERS)
     response = np.abs(_steering(positions_m, wavenumber).mean(axis=-1)) ** 2
-    low = response.max(axis=1) < 0.5
+    low = response.max(axis=1) < _HALF_POWER
     if not low.any():
         return np.inf, np.inf
     first = int(low.argmax())
-    return 2 * wavenumber[first], wavenumber[first + np.argmin(np.append(low[first:-1], False))]
+    side_lobe = first + np.argmin(np.append(low[first:-1], False))  # or else the last one tried
+    return 2 * wavenumber[first], wavenumber[side_lobe]
 
 
 def _steering(positions_m: Array, wavenumber: Array) -> Array:
@@ -49,28 +65,35 @@ def beamform(measured: Coherencies, fit: Fit) -> Beams:
     low, high = wavenumber_limits(positions_m, measured.distance_m)
     omega = 2 * np.pi * measured.frequency_hz
     expected = omega / fit.velocity_m_s
-    found = np.full((4, len(omega)), np.nan)
-    loading = _LOADING * np.eye(len(positions_m))
+    conventional_m_s, capon_m_s, back_azimuth_deg, directionality = np.full((4, len(omega)), np.nan)
+    loading = _LOADING_SHARE * np.eye(len(positions_m))
     whole = measured.matrix
     for at in np.flatnonzero(fit.kept):
         ring = _steering(positions_m, expected[at : at + 1])[0]
         power = 1 / _power(ring, np.linalg.inv(whole[at] + loading))
         resultant = power @ np.exp(1j * _AZIMUTH) / power.sum()
-        found[2:, at] = np.degrees(_AZIMUTH[power.argmax()]), abs(resultant)
+        back_azimuth_deg[at] = np.degrees(_AZIMUTH[power.argmax()])
+        directionality[at] = abs(resultant)
         if not low <= expected[at] <= high / 2:
             continue
-        wavenumber = np.geomspace(low / 3, high * 0.7, 140)
+        wavenumber = np.geomspace(
+            low / _KMIN_OVER_LEAST_SEARCHED, high * _MOST_SEARCHED_KMAX_SHARE, _SEARCHED_WAVENUMBERS
+        )
         steering = _steering(positions_m, wavenumber).reshape(-1, len(positions_m))
         blocks = normalised(measured.cross[:, at])
-        for row, beams in enumerate(
-            (_power(steering, blocks), -_power(steering, np.linalg.inv(blocks + loading)))
-        ):
-            peaks = wavenumber[beams.argmax(axis=1) // len(_AZIMUTH)]
-            # Blocks that disagree have found no wave.
-            if np.mean(np.abs(np.log(peaks / np.median(peaks))) < 0.15) >= 0.7:
-                found[row, at] = omega[at] / np.median(peaks)
-    found[0, expected < _CONVENTIONAL_MARGIN * low] = np.nan
-    return Beams(*found)
+        conventional = _power(steering, blocks)
+        capon = -_power(steering, np.linalg.inv(blocks + loading))  # Capon's is 1 over this power
+        conventional_m_s[at] = omega[at] / _agreed_peak(conventional, wavenumber)
+        capon_m_s[at] = omega[at] / _agreed_peak(capon, wavenumber)
+    conventional_m_s[expected < _CONVENTIONAL_KMIN_RATIO * low] = np.nan
+    return Beams(conventional_m_s, capon_m_s, back_azimuth_deg, directionality)
+
+
+def _agreed_peak(beams: Array, wavenumber: Array) -> float:
+    """Return the median wavenumber of the blocks' peaks, or NaN if they disagree."""
+    peaks = wavenumber[beams.argmax(axis=1) // len(_AZIMUTH)]
+    agrees = np.abs(np.log(peaks / np.median(peaks))) < _AGREEING_LN
+    return float(np.median(peaks)) if np.mean(agrees) >= _LEAST_AGREEING_SHARE else np.nan
 
 
 def _power(steering: Array, matrix: Array) -> Array:

@@ -7,7 +7,8 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.recordings.timeline import Run
 
-SHORTEST_S = 120.0
+SHORTEST_S = 120.0  # our choice: a little more than the fewest and shortest windows take
+_LINEAR_WIDTH_SHARE = 0.2  # of the length; our choice, as the pairs then all point nearly one way
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Layout:
 
 
 def find_layouts(sensors: list[Sensor]) -> list[Layout]:
-    """Take the span with the most pairs × time, again and again, while sensors are left."""
+    """Take the span with the most pairs × √time, again and again, while sensors are left."""
     spans_s = np.array([sensor.span_s for sensor in sensors]).reshape(-1, 2)
     unused = np.ones(len(sensors), bool)
     layouts: list[Layout] = []
@@ -65,4 +66,4 @@ def pair_vectors_m(positions_m: Array) -> Array:
 def is_near_linear(positions_m: Array) -> bool:
     """Whether the layout is over five times as long as it is wide."""
     length, width = np.linalg.svd(positions_m - positions_m.mean(axis=0), compute_uv=False)
-    return bool(width < 0.2 * length)
+    return bool(width < _LINEAR_WIDTH_SHARE * length)

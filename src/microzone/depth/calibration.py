@@ -1,5 +1,6 @@
 """Fitting z = a·f0^-b to boreholes."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Literal
 
@@ -11,10 +12,34 @@ from microzone.depth.power_law import Z90, PowerLaw
 from microzone.errors import InputError
 from microzone.messages import Message
 
-_NARROWEST_RANGE = 1.3
-_MOST_FOLDS = 200
-_OUTLIER_SIGMAS = 3.0
-_BISQUARE = 4.685
+# When a fit is refused. All are our choice.
+_FEWEST_FOR_A_AND_B = 3  # depths: two for the line, and one to show its scatter
+_NARROWEST_F0_RATIO = 1.3  # highest over lowest; within it, the scatter of depths would set b
+_LEAST_B_SIGMAS = 2  # b must be above 0 by about its 95 % interval
+_LARGEST_B = 5  # far above the published relations that we ship, whose b is 1.06 to 1.39
+
+# Which boreholes are flagged, and how the robust fit treats them.
+_OUTLIER_SIGMAS = 3.0  # our choice: normal scatter passes it at 3 boreholes in 1,000
+_FEWEST_FOR_OUTLIERS = 5  # our choice: the median of fewer residuals is no measure of scatter
+_LEAST_OUTLIER_SCALE_LN = 0.02  # our choice: a near-exact fit must not flag a rounded depth
+_LEAST_ROBUST_SCALE_LN = 0.01  # our choice: nor may the robust fit drop one
+_BISQUARE_SIGMAS = 4.685  # the usual width of Tukey's bisquare: 95 % efficient on normal scatter
+_SIGMA_PER_MAD = 1.4826  # a normal distribution's deviation over its median absolute deviation
+
+# Limits on the work. All are our choice.
+_MOST_FOLDS = 200  # beyond this, several boreholes are left out at a time
+_MOST_FOR_MEDIAN_LINE = 500  # boreholes, since every pair of them is compared
+_MOST_ITERATIONS = 200
+_SETTLED_STEP = 1e-9  # in ln a and b, far below the digits that are reported
+_SETTLED_VARIANCE_SHARE = 1e-6
+_LONGEST_STEP = 0.5  # in ln a and b, so that a poor start does not overshoot
+
+# Our guards against overflow and division by zero. They act only on exact or absurd data.
+_LEAST_VARIANCE_LN = 1e-12
+_LEAST_KNOWN_SHARE = 1e-9
+_LOWEST_BOUND_SIGMAS = -25
+_LARGEST_LN_A = 50
+_LARGEST_F0_MISS_LN = 5
 
 Kind = Literal["borehole", "array"]
 
@@ -65,25 +90,31 @@ def calibrate(
     freedom = count - (2 if b is None else 1)
     if b is None:
         _check_exponent(law, count, kind)
-    residuals, sigmas = (
-        _left_out(pairs, method, b, law) if freedom else np.full((2, len(pairs.f0_hz)), np.nan)
-    )
+    if freedom:
+        residuals, sigmas = _left_out(pairs, method, b, law)
+    else:
+        residuals, sigmas = np.full((2, len(pairs.f0_hz)), np.nan)
     known = ~pairs.is_lower_bound & np.isfinite(residuals)
     checked = known & (sigmas > 0)
-    scale = max(1.4826 * np.median(np.abs(residuals[known])), 0.02) if known.sum() >= 5 else np.inf
+    scale = np.inf
+    if known.sum() >= _FEWEST_FOR_OUTLIERS:
+        scale = max(_robust_sigma(residuals[known]), _LEAST_OUTLIER_SCALE_LN)
     misfit = np.where(pairs.is_lower_bound, np.maximum(residuals, 0), np.abs(residuals))
-    half = special.stdtrit(max(freedom, 1), 0.975) * np.sqrt(law.covariance[::2])
+    ln_a_variance, _, b_variance = law.covariance
+    student_95 = special.stdtrit(max(freedom, 1), 0.975)
+    ln_a_margin, b_margin = student_95 * np.sqrt([ln_a_variance, b_variance])
+    is_covered = misfit[checked] <= Z90 * sigmas[checked]
     return Calibration(
-        law,
-        count,
-        int(pairs.is_lower_bound.sum()),
-        (law.a / np.exp(half[0]), law.a * np.exp(half[0])) if freedom else None,
-        (law.b - half[1], law.b + half[1]) if b is None else None,
-        (float(exact.depth_m.min()), float(exact.depth_m.max())),
-        float(np.sqrt(np.mean(residuals[known] ** 2))) if known.any() else None,
-        float(np.mean(misfit[checked] <= Z90 * sigmas[checked])) if checked.any() else None,
-        residuals,
-        misfit > _OUTLIER_SIGMAS * np.hypot(scale, pairs.depth_sigma_ln),
+        law=law,
+        n=count,
+        n_lower_bounds=int(pairs.is_lower_bound.sum()),
+        a_interval=(law.a / np.exp(ln_a_margin), law.a * np.exp(ln_a_margin)) if freedom else None,
+        b_interval=(law.b - b_margin, law.b + b_margin) if b is None else None,
+        depth_range_m=(float(exact.depth_m.min()), float(exact.depth_m.max())),
+        loo_rmse_ln=float(np.sqrt(np.mean(residuals[known] ** 2))) if known.any() else None,
+        loo_coverage_90=float(np.mean(is_covered)) if checked.any() else None,
+        loo_residual_ln=residuals,
+        is_outlier=misfit > _OUTLIER_SIGMAS * np.hypot(scale, pairs.depth_sigma_ln),
     )
 
 
@@ -93,7 +124,7 @@ def _refusal(cause: Message, cure: Message) -> InputError:
 
 def _check(exact: Pairs, method: str, b: float | None, kind: Kind) -> None:
     count = len(exact.f0_hz)
-    if count < (3 if b is None else 1):
+    if count < (_FEWEST_FOR_A_AND_B if b is None else 1):
         if kind == "array":
             raise _refusal(
                 Message("depth.too_few_arrays", count=count), Message("depth.add_arrays")
@@ -102,7 +133,7 @@ def _check(exact: Pairs, method: str, b: float | None, kind: Kind) -> None:
             Message("depth.too_few_boreholes", count=count), Message("depth.add_boreholes")
         )
     low_hz, high_hz = exact.f0_hz.min(), exact.f0_hz.max()
-    if b is None and high_hz < _NARROWEST_RANGE * low_hz:
+    if b is None and high_hz < _NARROWEST_F0_RATIO * low_hz:
         if kind == "array":
             cause = Message("depth.arrays_too_alike", low_hz=low_hz, high_hz=high_hz)
         else:
@@ -114,7 +145,7 @@ def _check(exact: Pairs, method: str, b: float | None, kind: Kind) -> None:
 
 def _check_exponent(law: PowerLaw, count: int, kind: Kind) -> None:
     b_sigma = np.sqrt(law.covariance[2])
-    if 2 * b_sigma < law.b <= 5:
+    if _LEAST_B_SIGMAS * b_sigma < law.b <= _LARGEST_B:
         return
     if kind == "array":
         cause = Message("depth.arrays_leave_b_open", count=count, b=law.b, b_sigma=b_sigma)
@@ -131,12 +162,12 @@ def _left_out(pairs: Pairs, method: str, b: float | None, law: PowerLaw) -> tupl
         out = folds == fold
         rest = pairs[~out]
         if b is not None or np.ptp(rest.f0_hz[~rest.is_lower_bound]) > 0:
-            own = _fit(rest, method, b, law)
+            refit = _fit(rest, method, b, law)
             residuals[out] = (
-                np.log(pairs.depth_m[out]) - np.log(own.a) + own.b * np.log(pairs.f0_hz[out])
+                np.log(pairs.depth_m[out]) - np.log(refit.a) + refit.b * np.log(pairs.f0_hz[out])
             )
             sigmas[out] = np.hypot(
-                own.depth_sigma_ln(pairs.f0_hz[out], 0.0), pairs.depth_sigma_ln[out]
+                refit.depth_sigma_ln(pairs.f0_hz[out], 0.0), pairs.depth_sigma_ln[out]
             )
     return residuals, sigmas
 
@@ -144,25 +175,27 @@ def _left_out(pairs: Pairs, method: str, b: float | None, law: PowerLaw) -> tupl
 def _fit(pairs: Pairs, method: str, b: float | None, start: PowerLaw | None = None) -> PowerLaw:
     """Fit by repeated weighting. A lower bound counts as the depth expected below it (Tobit)."""
     ln_f0, bounded = np.log(pairs.f0_hz), pairs.is_lower_bound
-    design = np.column_stack([np.ones(len(ln_f0)), -ln_f0])[:, : 2 if b is None else 1]
+    n_unknowns = 2 if b is None else 1
+    design = np.column_stack([np.ones(len(ln_f0)), -ln_f0])[:, :n_unknowns]
     target = np.log(pairs.depth_m) + (b or 0.0) * ln_f0
     count = int((~bounded).sum())
-    freedom = count - design.shape[1]
+    freedom = count - n_unknowns
     if start:
-        solution = np.array([np.log(start.a), start.b])[: design.shape[1]]
+        solution = np.array([np.log(start.a), start.b])[:n_unknowns]
     elif method == "robust":
         solution = _median_line(design[~bounded], target[~bounded])
     else:
         solution = np.linalg.lstsq(design[~bounded], target[~bounded])[0]
-    variance = max(float(np.mean((target - design @ solution)[~bounded] ** 2)), 1e-12)
-    for _ in range(200):
+    variance = max(float(np.mean((target - design @ solution)[~bounded] ** 2)), _LEAST_VARIANCE_LN)
+    for _ in range(_MOST_ITERATIONS):
         residuals = target - design @ solution
         spread = np.sqrt(variance + pairs.depth_sigma_ln**2)
         hidden = np.zeros(len(target))  # the share of a depth's variance that its bound leaves open
         trust = _bisquare(residuals, bounded) if method == "robust" else np.ones(len(target))
         if bounded.any():
             alpha = residuals[bounded] / spread[bounded]
-            beyond = np.sqrt(2 / np.pi) / special.erfcx(np.maximum(alpha, -25) / np.sqrt(2))
+            held = np.maximum(alpha, _LOWEST_BOUND_SIGMAS)
+            beyond = np.sqrt(2 / np.pi) / special.erfcx(held / np.sqrt(2))  # inverse Mills ratio
             hidden[bounded] = np.clip(1 + alpha * beyond - beyond**2, 0, 1)
             residuals[bounded] = spread[bounded] * beyond
         weights = pairs.weight * trust * variance / spread**2
@@ -174,27 +207,29 @@ def _fit(pairs: Pairs, method: str, b: float | None, start: PowerLaw | None = No
             pull = weights * residuals
         inverse = np.linalg.pinv(design.T * information @ design)
         step = inverse @ design.T @ pull
-        solution = solution + step / max(1, 2 * np.abs(step).max())
+        solution = solution + step / max(1, np.abs(step).max() / _LONGEST_STEP)
         counted = pairs.weight * (trust > 0) * (variance / spread**2) ** 2
         excess = (
             residuals**2 * count / max(freedom, 1) - (1 - hidden) * pairs.depth_sigma_ln**2
         ) @ counted
-        before, variance = variance, max(float(excess / (counted @ (1 - hidden))), 1e-12)
-        if np.abs(step).max() < 1e-9 and abs(variance / before - 1) < 1e-6:
+        before = variance
+        variance = max(float(excess / (counted @ (1 - hidden))), _LEAST_VARIANCE_LN)
+        is_line_settled = np.abs(step).max() < _SETTLED_STEP
+        if is_line_settled and abs(variance / before - 1) < _SETTLED_VARIANCE_SHARE:
             break
     # A sandwich, since weights for area or for f0's error are not the depths' precisions.
-    scatter = (variance + pairs.depth_sigma_ln**2) / np.maximum(1 - hidden, 1e-9)
+    scatter = (variance + pairs.depth_sigma_ln**2) / np.maximum(1 - hidden, _LEAST_KNOWN_SHARE)
     covariance = np.zeros((2, 2))
-    size = design.shape[1]
-    covariance[:size, :size] = inverse @ (design.T * (information**2 * scatter) @ design) @ inverse
+    filling = design.T * (information**2 * scatter) @ design
+    covariance[:n_unknowns, :n_unknowns] = inverse @ filling @ inverse
     exact_hz = pairs.f0_hz[~bounded]
     return PowerLaw(
-        float(np.exp(np.clip(solution[0], -50, 50))),
-        float(solution[1]) if b is None else b,
-        float(np.sqrt(variance)) if freedom > 0 else None,
-        (float(covariance[0, 0]), float(covariance[0, 1]), float(covariance[1, 1])),
-        float(special.stdtrit(freedom, 0.95) / Z90) if freedom > 0 else 1.0,
-        (float(exact_hz.min()), float(exact_hz.max())),
+        a=float(np.exp(np.clip(solution[0], -_LARGEST_LN_A, _LARGEST_LN_A))),
+        b=float(solution[1]) if b is None else b,
+        sigma_ln=float(np.sqrt(variance)) if freedom > 0 else None,
+        covariance=(float(covariance[0, 0]), float(covariance[0, 1]), float(covariance[1, 1])),
+        widening=float(special.stdtrit(freedom, 0.95) / Z90) if freedom > 0 else 1.0,
+        f0_range_hz=(float(exact_hz.min()), float(exact_hz.max())),
     )
 
 
@@ -206,14 +241,15 @@ def _frequency_step(
     This is the fit of Van Noten et al. (2022). It has no place for a lower bound.
     """
     slope = solution[1] if b is None else b
-    predicted_hz = pairs.f0_hz * np.exp(np.clip(-residuals / slope, -5, 5))
+    miss_ln = np.clip(-residuals / slope, -_LARGEST_F0_MISS_LN, _LARGEST_F0_MISS_LN)
+    predicted_hz = pairs.f0_hz * np.exp(miss_ln)
     weights = np.where(
         pairs.is_lower_bound, 0, pairs.weight * (predicted_hz / pairs.f0_sigma_hz) ** 2
     )
     if b is None:  # the model's own regressor is the predicted ln f0, not the measured
         relative = slope * (pairs.f0_hz / predicted_hz - 1)
-        own = np.column_stack([np.ones(len(weights)), -np.log(predicted_hz)])
-        step = np.linalg.pinv(own.T * weights @ own) @ own.T @ (weights * relative)
+        design = np.column_stack([np.ones(len(weights)), -np.log(predicted_hz)])
+        step = np.linalg.pinv(design.T * weights @ design) @ design.T @ (weights * relative)
         return weights, step[0] - step[1] * np.log(pairs.f0_hz)
     return weights, slope * (pairs.f0_hz / predicted_hz - 1)
 
@@ -222,13 +258,18 @@ def _median_line(design: Array, target: Array) -> Array:
     """Return Theil and Sen's line, which outliers do not tilt, as the start of the robust fit."""
     if design.shape[1] == 1:
         return np.array([np.median(target)])
-    some = slice(None, None, -(-len(target) // 500))
-    run, rise = (np.subtract.outer(values[some], values[some]) for values in (design[:, 1], target))
+    stride = math.ceil(len(target) / _MOST_FOR_MEDIAN_LINE)
+    run = np.subtract.outer(design[::stride, 1], design[::stride, 1])
+    rise = np.subtract.outer(target[::stride], target[::stride])
     slope = np.median(rise[run > 0] / run[run > 0])
     return np.array([np.median(target - slope * design[:, 1]), slope])
 
 
+def _robust_sigma(residuals: Array) -> float:
+    return _SIGMA_PER_MAD * np.median(np.abs(residuals))
+
+
 def _bisquare(residuals: Array, bounded: Array) -> Array:
-    scale = max(1.4826 * np.median(np.abs(residuals[~bounded])), 0.01)
-    misfit = np.where(bounded, np.maximum(residuals, 0), residuals) / (_BISQUARE * scale)
+    scale = max(_robust_sigma(residuals[~bounded]), _LEAST_ROBUST_SCALE_LN)
+    misfit = np.where(bounded, np.maximum(residuals, 0), residuals) / (_BISQUARE_SIGMAS * scale)
     return np.maximum(1 - misfit**2, 0) ** 2

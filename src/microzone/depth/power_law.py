@@ -7,6 +7,7 @@ import numpy as np
 from microzone.aliases import Array, Json
 
 Z90 = 1.6448536269514722  # half of a normal distribution's central 90 %, in deviations
+_LARGEST_EXPONENT = 50  # our guard against overflow, far beyond any real depth
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class QuarterWavelength(PowerLaw):
         even_m = super().depth_m(f0_hz)
         if self.vs_gradient_per_s:
             doubling_m = 4 * self.a / self.vs_gradient_per_s
-            return doubling_m * np.expm1(np.minimum(even_m / doubling_m, 50))
+            return doubling_m * np.expm1(np.minimum(even_m / doubling_m, _LARGEST_EXPONENT))
         rest = 1 - self.vs_exponent
         return (1 + rest * even_m) ** (1 / rest) - 1
 

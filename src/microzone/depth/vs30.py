@@ -5,8 +5,11 @@ from scipy import special
 
 from microzone.aliases import Array
 
+_TOP_M = 30  # the depth that Vs30 is defined over
 _LATERAL_SIGMA_LN = 0.1  # assumed: how the sediments' Vs varies between array and station
-_FURTHEST_STRETCH = 1.3
+# Our choice: a profile says little of sediments much deeper than those that the array has seen.
+_FURTHEST_STRETCH_RATIO = 1.3
+_LEAST_USABLE_SHARE = 0.8  # of the members; our choice, since leaving many out biases the rest
 _NEHRP_M_S = {"A": 1500, "B": 760, "C": 360, "D": 180}  # BSSC 2003; E lies below
 
 
@@ -26,15 +29,17 @@ def estimate_vs30_m_s(
     draws = special.ndtri((np.arange(len(members)) + 0.5) / len(members))
     found = []
     depths_m = depth_m * np.exp(depth_sigma_ln * draws)
-    for member, base_m, own_m in zip(members, bedrock_m, depths_m, strict=True):
+    for member, base_m, station_depth_m in zip(members, bedrock_m, depths_m, strict=True):
         top_m, vs_m_s = member[:, 0], member[:, 1]
-        count, sediment_m = int(np.searchsorted(top_m, base_m)), min(own_m, 30)
-        if sediment_m > _FURTHEST_STRETCH * base_m or (own_m < 30 and count == len(top_m)):
+        count = int(np.searchsorted(top_m, base_m))  # of the layers above bedrock
+        sediment_m = min(station_depth_m, _TOP_M)
+        needs_unseen_rock = station_depth_m < _TOP_M and count == len(top_m)
+        if sediment_m > _FURTHEST_STRETCH_RATIO * base_m or needs_unseen_rock:
             continue
         thickness_m = np.diff(np.minimum(top_m[:count], sediment_m), append=sediment_m)
-        rock_s = (30 - sediment_m) / vs_m_s[min(count, len(top_m) - 1)]
-        found.append(np.log(30 / (np.sum(thickness_m / vs_m_s[:count]) + rock_s)))
-    if len(found) < 0.8 * len(members):
+        rock_s = (_TOP_M - sediment_m) / vs_m_s[min(count, len(top_m) - 1)]
+        found.append(np.log(_TOP_M / (np.sum(thickness_m / vs_m_s[:count]) + rock_s)))
+    if len(found) < _LEAST_USABLE_SHARE * len(members):
         return None
     sigma_ln = np.hypot(np.std(found), _LATERAL_SIGMA_LN)
     return np.exp(np.median(found) + sigma_ln * special.ndtri([0.05, 0.5, 0.95]))

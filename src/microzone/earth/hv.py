@@ -13,17 +13,20 @@ from microzone.messages import Message
 
 WAVES: tuple[Wave, Wave] = ("rayleigh", "love")
 
+# All are our choice. docs/benchmarks.md compares the curves with those of HV-DFA.
+_BLUR_SHARE = 0.003  # of a frequency; the work grows as its inverse
+_FREQUENCIES_AT_ONCE = 50  # to bound the memory
+_EVEN_SLOWNESS_RATIO = 0.5  # of the fastest P wave's: steps are even below it, and grow above
+_MOST_SLOWNESS_RATIO = 1.6  # of the slowest S wave's, which is beyond every mode
+_LEAST_POWER_SHARE = 1e-6  # of the plain sum, where the extrapolation would cancel to nothing
+
 
 def diffuse_field_hv(profile: Profile, frequency_hz: Array, *, body_waves: bool = True) -> Array:
     """Return the H/V of a diffuse field in the elastic profile (eq. 15.13; or 15.14 and 15.15)."""
     frequency_hz = checked_frequencies(frequency_hz)
     if body_waves:
-        return np.concatenate(
-            [
-                full_wavefield_hv(profile, part, 0.003)
-                for part in np.array_split(frequency_hz, 1 + len(frequency_hz) // 50)
-            ]
-        )
+        parts = np.array_split(frequency_hz, 1 + len(frequency_hz) // _FREQUENCIES_AT_ONCE)
+        return np.concatenate([full_wavefield_hv(profile, part, _BLUR_SHARE) for part in parts])
     rayleigh, love = (surface_wave_modes(profile, frequency_hz, wave) for wave in WAVES)
     return _ratio(rayleigh, rayleigh.medium_response_m_n, love.medium_response_m_n)
 
@@ -36,7 +39,8 @@ def full_wavefield_hv(profile: Profile, frequency_hz: Array, blur: float) -> Arr
     to the real frequency.
     """
     omega = 2 * np.pi * frequency_hz[:, None]
-    least_s_m, most_s_m = 0.5 / profile.vp_m_s.max(), 1.6 / profile.vs_m_s.min()
+    least_s_m = _EVEN_SLOWNESS_RATIO / profile.vp_m_s.max()
+    most_s_m = _MOST_SLOWNESS_RATIO / profile.vs_m_s.min()
     span = np.arcsinh(most_s_m / least_s_m)
     sums = []
     for share in (blur, 2 * blur):
@@ -45,7 +49,7 @@ def full_wavefield_hv(profile: Profile, frequency_hz: Array, blur: float) -> Arr
         terms = compliance(profile, omega * (1 + 1j * share), omega * least_s_m * np.sinh(steps))
         sums.append(terms.imag @ np.sinh(2 * steps) / count)
     power = 2 * sums[0] - sums[1]
-    power = np.maximum(np.abs(power), 1e-6 * np.abs(sums[0]))
+    power = np.maximum(np.abs(power), _LEAST_POWER_SHARE * np.abs(sums[0]))
     return np.sqrt((power[RADIAL] + power[TRANSVERSE]) / power[VERTICAL])
 
 
@@ -69,12 +73,15 @@ def surface_source_hv(
     if form == "lunedei_albarello" and not np.all(profile.damping_s):
         raise InputError(Message("earth.no_damping"))
     modes = [surface_wave_modes(profile, frequency_hz, wave) for wave in WAVES]
-    powers = [(own.medium_response_m_n / own.wavenumber_rad_m) ** 2 for own in modes]
+    powers = [(family.medium_response_m_n / family.wavenumber_rad_m) ** 2 for family in modes]
     if form == "lunedei_albarello":
-        alphas = [attenuation_per_m(profile, *own) for own in zip(modes, WAVES, strict=True)]
+        alphas = [
+            attenuation_per_m(profile, family, wave)
+            for family, wave in zip(modes, WAVES, strict=True)
+        ]
         least = np.fmin.reduce(alphas[0])  # taken out of every term, against underflow
-        for own, alpha, power in zip(modes, alphas, powers, strict=True):
-            power *= own.wavenumber_rad_m / alpha * np.exp(-2 * (alpha - least) * source_free_m)
+        for family, alpha, power in zip(modes, alphas, powers, strict=True):
+            power *= family.wavenumber_rad_m / alpha * np.exp(-2 * (alpha - least) * source_free_m)
     horizontal_share = 1 - vertical_share
     drive = 2 * vertical_share + modes[0].ellipticity ** 2 * horizontal_share
     return _ratio(modes[0], powers[0] * drive, powers[1] * horizontal_share)

@@ -16,12 +16,22 @@ from microzone.messages import Message
 Wave = Literal["rayleigh", "love"]
 
 _EQUATIONS = {"love": 1, "rayleigh": 2}  # disba's numbers
-_MOST_MODES = 100
+_GROUP_PERIOD_SHARE = 0.025  # disba's step for group velocities, which it needs and we do not use
+
+# The search for modes. Both are our choice.
+_MOST_MODES = 100  # to bound the time
+FINEST_STEP_SHARE = 2e-3  # of the lowest Vs; two modes that are closer can be missed
+
+# The circle round a pole, on which its residue is taken. All are our choice.
 _CIRCLE = np.exp(0.5j * np.pi * (np.arange(4) + 0.5))
-_RADIUS = 1e-4  # relative; disba's roots are good to 1e-6
-_SLIGHT = 1e-4  # of the damping, so that a pole stays inside its circle
-_J0_MINIMUM = 3.8317
-_KR = np.linspace(0, _J0_MINIMUM, 2000)
+_RADIUS_SHARE = 1e-4  # of the wavenumber; disba's roots are good to 1e-6
+_BRANCH_POINT_SHARE = 0.3  # of the way to the half-space's branch point, to keep clear of it
+_DAMPING_SHARE = 1e-4  # of the profile's, so that a pole stays inside its circle
+_LEAST_FELT_SHARE = 1e-9  # of the compliance on the circle; a smaller residue is rounding
+
+_LEAST_POWER = 1e-300  # our guard against division by zero, where no mode exists
+_J0_MINIMUM_KR = 3.8317  # the first zero of J1
+_KR = np.linspace(0, _J0_MINIMUM_KR, 2000)
 _SEEN = np.sqrt(1 - j0(_KR))
 
 
@@ -48,7 +58,9 @@ def surface_wave_modes(
         raise InputError(Message("earth.bad_wave_or_count"))
     frequency_hz = checked_frequencies(frequency_hz)
     # One frequency at a time: following a mode from the last frequency can land on another.
-    columns = [phase_velocities(profile, one[None], wave, count, 2e-3) for one in frequency_hz]
+    columns = [
+        phase_velocities(profile, one[None], wave, count, FINEST_STEP_SHARE) for one in frequency_hz
+    ]
     velocity_m_s = np.full((count or max(map(len, columns)), len(columns)), np.nan)
     for at, column in enumerate(columns):
         velocity_m_s[: len(column), at] = column[:, 0]
@@ -60,12 +72,15 @@ def phase_velocities(
 ) -> Array:
     """Follow the modes down rising frequencies, searching in this share of the lowest Vs."""
     layers = (profile.thickness_m, profile.vp_m_s, profile.vs_m_s, profile.density_kg_m3)
-    model, step_km_s = [values / 1000 for values in layers], step * profile.vs_m_s.min() / 1000
+    model = [values / 1000 for values in layers]  # disba takes km, km/s and g/cm³
+    step_km_s = step * profile.vs_m_s.min() / 1000
     model[0][-1] = 0.0
     period_s, rows = 1 / frequency_hz[::-1], []
     for mode in range(count or _MOST_MODES):
         try:
-            found = disba.surf96(period_s, *model, mode, 0, _EQUATIONS[wave], step_km_s, 0.025)
+            found = disba.surf96(
+                period_s, *model, mode, 0, _EQUATIONS[wave], step_km_s, _GROUP_PERIOD_SHARE
+            )
         except disba.DispersionError:
             break
         if not found.any():
@@ -83,17 +98,20 @@ def modes_at(profile: Profile, frequency_hz: Array, velocity_m_s: Array, wave: W
     ellipticity = np.full(response.shape, np.nan)
     if wave == "rayleigh":
         # A mode held in a buried layer may move the surface by less than the rounding.
-        felt = np.abs(residues[COUPLED]) > 1e-9 * np.abs(terms[VERTICAL] * offsets).mean(axis=-1)
+        rounding = _LEAST_FELT_SHARE * np.abs(terms[VERTICAL] * offsets).mean(axis=-1)
+        felt = np.abs(residues[COUPLED]) > rounding
         np.divide(-residues[COUPLED], residues[VERTICAL], out=ellipticity, where=felt)
     return Modes(frequency_hz, velocity_m_s, response, ellipticity)
 
 
 def attenuation_per_m(profile: Profile, modes: Modes, wave: Wave) -> Array:
     """Return how fast each mode's amplitude decays with distance, to first order in damping."""
-    _, offsets, terms = _around_poles(profile, modes.frequency_hz, modes.velocity_m_s, _SLIGHT)
+    _, offsets, terms = _around_poles(
+        profile, modes.frequency_hz, modes.velocity_m_s, _DAMPING_SHARE
+    )
     felt = (terms[RADIAL] + terms[VERTICAL] if wave == "rayleigh" else terms[TRANSVERSE]) * offsets
     with np.errstate(invalid="ignore"):
-        return np.abs(((felt * offsets).sum(axis=-1) / felt.sum(axis=-1)).imag) / _SLIGHT
+        return np.abs(((felt * offsets).sum(axis=-1) / felt.sum(axis=-1)).imag) / _DAMPING_SHARE
 
 
 def _around_poles(
@@ -101,8 +119,9 @@ def _around_poles(
 ) -> tuple[Array, Array, Array]:
     omega = np.broadcast_to(2 * np.pi * frequency_hz, velocity_m_s.shape)
     wavenumber, exists = omega / velocity_m_s, np.isfinite(velocity_m_s)
-    # The circle must keep clear of the half-space's branch point.
-    radius = np.minimum(_RADIUS, 0.3 * (profile.vs_m_s[-1] / velocity_m_s - 1))
+    radius = np.minimum(
+        _RADIUS_SHARE, _BRANCH_POINT_SHARE * (profile.vs_m_s[-1] / velocity_m_s - 1)
+    )
     offsets = (wavenumber * radius)[..., None] * _CIRCLE
     terms = np.full((4, *offsets.shape), np.nan, complex)
     around = wavenumber[exists, None] + offsets[exists]
@@ -118,7 +137,7 @@ def power_shares(rayleigh: Modes, from_surface: float = 0.0) -> Array:
     """
     response, wavenumber = rayleigh.medium_response_m_n, rayleigh.wavenumber_rad_m
     power = np.nan_to_num(response * (response / wavenumber**2) ** from_surface)
-    return power / np.maximum(power.sum(axis=0), 1e-300)
+    return power / np.maximum(power.sum(axis=0), _LEAST_POWER)
 
 
 def effective_velocity_m_s(
@@ -136,5 +155,5 @@ def effective_velocity_m_s(
     # In the root of 1 - J0, which is straight near zero.
     seen = np.sqrt((shares * (1 - j0(kr))).sum(axis=0))
     effective = np.interp(seen, _SEEN, _KR)
-    holds = ((shares * kr).sum(axis=0) < _J0_MINIMUM) & (effective > 0)
+    holds = ((shares * kr).sum(axis=0) < _J0_MINIMUM_KR) & (effective > 0)
     return 2 * np.pi * rayleigh.frequency_hz * distance_m / np.where(holds, effective, np.nan)

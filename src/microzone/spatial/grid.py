@@ -13,8 +13,11 @@ from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.messages import Message
 
-_DEFAULT_CELLS = 250_000
-_NICE_STEPS = (1, 2, 2.5, 5, 10)
+# The cell size when none is set. All are our choice.
+_DEFAULT_CELLS = 250_000  # 500 by 500: smooth on a page, and quick to krige
+_CELLS_PER_SITE = 400  # in a large survey, some 20 cells from one site to the next
+_MOST_DEFAULT_CELLS = limits.RASTER_CELLS // 10  # well clear of the size that is refused
+_NICE_STEPS = (1, 2, 2.5, 5, 10)  # times a power of ten, in metres
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Grid:
         """Cover an area with cells whose edges are multiples of their size."""
         west, south, east, north = bounds_m
         if cell_m is None:
-            cells = min(max(_DEFAULT_CELLS, 400 * sites), limits.RASTER_CELLS // 10)
+            cells = min(max(_DEFAULT_CELLS, _CELLS_PER_SITE * sites), _MOST_DEFAULT_CELLS)
             least_m = math.sqrt((east - west) * (north - south) / cells)
             decade = 10 ** math.floor(math.log10(least_m))
             cell_m = next(step * decade for step in _NICE_STEPS if step * decade >= least_m)
@@ -60,9 +63,9 @@ class Grid:
         """Return the row and the column of the cell nearest to each point."""
         rows = (self.north_m - points_m[:, 1]) // self.cell_m
         columns = (points_m[:, 0] - self.west_m) // self.cell_m
-        return rows.clip(0, self.shape[0] - 1).astype(int), columns.clip(
-            0, self.shape[1] - 1
-        ).astype(int)
+        rows = rows.clip(0, self.shape[0] - 1)
+        columns = columns.clip(0, self.shape[1] - 1)
+        return rows.astype(int), columns.astype(int)
 
     def within(self, area: Any) -> Array:
         """Mark the cells whose centres lie in an area."""

@@ -5,7 +5,12 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.spatial.surface import Surface
 
-_NEW_SITE_ERROR_LN = 0.02
+_NEW_SITE_ERROR_LN = 0.02  # assumed: the error of f0 from a good recording
+# Our choice: one cliff must not draw every site. `benchmarks.maps` compares with random sites.
+_MOST_SLOPE_RATIO = 4  # over the mean slope
+# Our guards against division by zero, on a field that is known exactly or is level.
+_LEAST_VARIANCE = 1e-12
+_TINY = 1e-30
 
 
 def propose(
@@ -18,11 +23,12 @@ def propose(
     """
     covariance = surface.kriging.covariance_after(surface.placed(points))
     # Rescaled to the map's own deviations, which are local and of the logarithm.
-    scale = sigma_ln / np.sqrt(np.maximum(covariance.diagonal(), 1e-12))
+    scale = sigma_ln / np.sqrt(np.maximum(covariance.diagonal(), _LEAST_VARIANCE))
     covariance *= np.outer(scale, scale)
-    weights = 1 + np.minimum(slope / max(slope.mean(), 1e-30), 4)
-    total = weights @ covariance.diagonal() + 1e-30
-    chosen, gains = list[int](), []
+    weights = 1 + np.minimum(slope / max(slope.mean(), _TINY), _MOST_SLOPE_RATIO)
+    total = weights @ covariance.diagonal() + _TINY
+    chosen: list[int] = []
+    gains = []
     for _ in range(min(count, len(points))):
         noise = np.maximum(covariance.diagonal(), 0) + _NEW_SITE_ERROR_LN**2
         gain = weights @ covariance**2 / noise

@@ -6,6 +6,8 @@ import numpy as np
 
 from microzone.aliases import Array
 
+_COLUMNS, _ROWS = 241, 160  # of the picture; our choice, fine enough for a figure in the report
+
 
 @dataclass(frozen=True)
 class Section:
@@ -36,18 +38,20 @@ def section(
     """
     curves = sorted(soundings, key=lambda sounding: sounding.along_m)
     along_m = np.array([sounding.along_m for sounding in curves])
-    distance_m, depth_m = np.linspace(0, length_m, 241), np.linspace(0, deepest_m, 161)[1:]
+    distance_m = np.linspace(0, length_m, _COLUMNS)
+    depth_m = np.linspace(0, deepest_m, _ROWS + 1)[1:]
     image = np.full((len(depth_m), len(distance_m)), np.nan)
     for column, place in enumerate(np.interp(distance_m, along_m, np.arange(len(curves)))):
         if np.abs(along_m - distance_m[column]).min() > reach_m:
             continue
-        pair, shares = curves[int(place) :][:2], np.array([1 - place % 1, place % 1])
-        shares = shares[: len(pair)]
-        bedrocks_m = np.array([own.bedrock_m for own in pair])
+        before, onward = int(place), place % 1
+        pair = curves[before : before + 2]  # or the last site alone
+        shares = np.array([1 - onward, onward])[: len(pair)]
+        bedrocks_m = np.array([sounding.bedrock_m for sounding in pair])
         flat = np.isnan(bedrocks_m).any()
         stretches = np.ones(len(pair)) if flat else bedrocks_m / (shares @ bedrocks_m)
         image[:, column] = shares @ [
-            np.interp(depth_m * stretch, own.depth_m, own.relative_hv, np.nan, np.nan)
-            for stretch, own in zip(stretches, pair, strict=True)
+            np.interp(depth_m * stretch, sounding.depth_m, sounding.relative_hv, np.nan, np.nan)
+            for stretch, sounding in zip(stretches, pair, strict=True)
         ]
     return Section(distance_m, depth_m, image)

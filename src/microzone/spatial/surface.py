@@ -12,9 +12,20 @@ from microzone.spatial.kriging import Kriging
 from microzone.spatial.variogram import Samples, fit_variogram, fitted_sites
 from microzone.spatial.voronoi import distinct
 
-_FEWEST_TO_CHOOSE = 20
-_NEAREST = 12
-_LEAST_GAIN = 3.0  # in log likelihood, for leaving the logarithm
+# Whether the period is kriged in place of the logarithm. Both are our choice.
+_FEWEST_SITES_TO_CHOOSE = 20  # fewer would choose by chance
+_LEAST_GAIN_LN = 3.0  # in log likelihood: the period must be 20 times as likely
+
+# Elevation as a drift. Both are our choice.
+_LEAST_RELIEF_M = 1.0  # as a deviation, so that level ground is not magnified into hills
+_DRIFT_MARGIN_SHARE = 0.5  # of the sites' range of heights: how far beyond it the drift is followed
+
+_INVERSE_DISTANCE_SITES = 12  # our choice: about two rings of neighbours
+
+# Our guards against underflow and division by zero.
+_LOWEST_EXPONENT = -30
+_LEAST_DISTANCE_M = 1e-6
+_LEAST_WEIGHT = 1e-30
 
 
 @dataclass(frozen=True)
@@ -36,25 +47,28 @@ class Surface:
         self.samples, self.recipe = samples, recipe
         self._centre = float(samples.values.mean())
         heights_m = samples.points[:, 2:]
-        self._height_m = heights_m.mean(axis=0), np.maximum(heights_m.std(axis=0), 1.0)
-        margin_m = np.ptp(heights_m, axis=0) / 2
+        self._height_m = heights_m.mean(axis=0), np.maximum(heights_m.std(axis=0), _LEAST_RELIEF_M)
+        margin_m = np.ptp(heights_m, axis=0) * _DRIFT_MARGIN_SHARE
         self._height_range_m = heights_m.min(axis=0) - margin_m, heights_m.max(axis=0) + margin_m
         self.transform: str = like.transform if like else recipe.transform
         choices = [self.transform]
         if self.transform == "auto":
-            choices = ["log", "period"][: 1 + (len(samples) >= _FEWEST_TO_CHOOSE)]
-        fits = {}
+            choices = ["log", "period"] if len(samples) >= _FEWEST_SITES_TO_CHOOSE else ["log"]
+        costs, models = {}, {}
         for choice in choices:
-            own = self._transformed(choice)
+            transformed = self._transformed(choice)
             variogram = fit_variogram(
-                own, anisotropic=recipe.anisotropy, like=like.kriging.variogram if like else None
+                transformed,
+                anisotropic=recipe.anisotropy,
+                like=like.kriging.variogram if like else None,
             )
-            # The Jacobian makes likelihoods of the period and of the logarithm comparable.
-            fitted = (samples.values - self._centre)[np.concatenate(fitted_sites(own.points))]
-            cost = variogram.cost + (fitted.sum() + _LEAST_GAIN) * (choice == "period")
-            fits[choice] = cost, own, variogram
-        self.transform = min(fits, key=lambda choice: fits[choice][0])
-        self.kriging: Kriging = Kriging(*fits[self.transform][1:])
+            models[choice], costs[choice] = (transformed, variogram), variogram.cost
+            if choice == "period":
+                # The Jacobian makes likelihoods of the period and of the logarithm comparable.
+                fitted = np.concatenate(fitted_sites(transformed.points))
+                costs[choice] += (samples.values - self._centre)[fitted].sum() + _LEAST_GAIN_LN
+        self.transform = min(costs, key=lambda choice: costs[choice])
+        self.kriging: Kriging = Kriging(*models[self.transform])
 
     def placed(self, points: Array) -> Array:
         """Return points as the kriging takes them."""
@@ -79,8 +93,10 @@ class Surface:
         held = np.column_stack([points[:, :2], np.clip(points[:, 2:], *self._height_range_m)])
         value, sigma = self._kriged(held)
         if (beyond := self.is_beyond(points[:, 2:])).any():  # the drift may well go on there
-            followed, own_sigma = self._kriged(points[beyond])
-            sigma[beyond] = np.hypot(np.maximum(sigma[beyond], own_sigma), followed - value[beyond])
+            followed, followed_sigma = self._kriged(points[beyond])
+            sigma[beyond] = np.hypot(
+                np.maximum(sigma[beyond], followed_sigma), followed - value[beyond]
+            )
         if self.recipe.method == "kriging":
             return value, sigma
         # Any estimate errs by the kriging's error, and by its distance from the kriging's.
@@ -94,7 +110,7 @@ class Surface:
             # A kriged period can undershoot to nothing; it is bent to stay above half the shortest.
             floor = self.kriging.samples.values.min() / 2
             low = value < 2 * floor
-            value[low] = floor * (1 + np.exp(np.maximum(value[low] / floor - 2, -30)))
+            value[low] = floor * (1 + np.exp(np.maximum(value[low] / floor - 2, _LOWEST_EXPONENT)))
             value, sigma = -np.log(value), np.arcsinh(sigma / value)
         return value + self._centre, sigma
 
@@ -119,10 +135,10 @@ def simple_estimate(method: str, samples: Samples, points_m: Array) -> Array:
     tree = KDTree(positions_m)
     if method == "nearest" or len(values) == 1:
         return values[tree.query(points_m)[1]]
-    distance_m, near = tree.query(points_m, min(_NEAREST, len(values)) + 1)
-    distance_m = np.maximum(distance_m, 1e-6)
+    distance_m, near = tree.query(points_m, min(_INVERSE_DISTANCE_SITES, len(values)) + 1)
+    distance_m = np.maximum(distance_m, _LEAST_DISTANCE_M)
     # Each weight fades to nothing at the first site left out, so that the surface has no steps.
-    weights = (1 / distance_m[:, :-1] - 1 / distance_m[:, -1:]) ** 2 + 1e-30
+    weights = (1 / distance_m[:, :-1] - 1 / distance_m[:, -1:]) ** 2 + _LEAST_WEIGHT
     return (weights * values[near[:, :-1]]).sum(axis=1) / weights.sum(axis=1)
 
 

@@ -9,8 +9,10 @@ from microzone.depth.power_law import Z90
 from microzone.spatial.surface import Surface, simple_estimate, triangles
 from microzone.spatial.voronoi import first_visits
 
-FOLDS = 5
-FEWEST_SITES = 6
+FOLDS = 5  # our choice: each fold costs a fit of the variogram, and keeps four fifths of the sites
+FEWEST_SITES = 6  # our choice: more sites than folds, and at least four to predict from
+_LEAST_DISTINCT_SHARE = 0.95  # of the sites; our choice, as a few revisits hardly flatter a map
+_LEAST_INSIDE_SHARE = 0.5  # of the sites; our choice, so that the score speaks for most of them
 _SIMPLE_METHODS = ("inverse_distance", "linear", "nearest")
 
 
@@ -30,7 +32,9 @@ class Validation:
 def folds_of(points_m: Array) -> Array:
     """Deal sites into folds in turn; or places, if enough were revisited to flatter the map."""
     places, place = np.unique(first_visits(points_m), return_inverse=True)
-    return (place if len(places) < 0.95 * len(place) else np.arange(len(place))) % FOLDS
+    if len(places) < _LEAST_DISTINCT_SHARE * len(place):
+        return place % FOLDS
+    return np.arange(len(place)) % FOLDS
 
 
 def cross_validate(surface: Surface, folds: Array) -> Validation:
@@ -50,25 +54,19 @@ def cross_validate(surface: Surface, folds: Array) -> Validation:
             if method != "linear" or has_hull:
                 others[method][out] = simple_estimate(method, rest, points[:, :2])
         if surface.recipe.method != "linear" or has_hull:
-            own = Surface(rest, surface.recipe, like=surface)
-            predicted[out], sigma[out] = own.predict(points)
-            scale = (
-                np.exp(2 * (predicted[out] - rest.values.mean()))
-                if own.transform == "period"
-                else 1
-            )
-            sigma[out] = np.sqrt(
-                sigma[out] ** 2 + samples.error_variance[out] + own.kriging.variogram.nugget * scale
-            )
+            refit = Surface(rest, surface.recipe, like=surface)
+            predicted[out], sigma[out] = refit.predict(points)
+            nugget: Array | float = refit.kriging.variogram.nugget
+            if refit.transform == "period":  # from a variance of the period to one of its logarithm
+                nugget = nugget * np.exp(2 * (predicted[out] - rest.values.mean()))
+            sigma[out] = np.sqrt(sigma[out] ** 2 + samples.error_variance[out] + nugget)
     inside = np.isfinite(others["linear"])
-    scored = inside if inside.mean() >= 0.5 else np.isfinite(predicted)
+    scored = inside if inside.mean() >= _LEAST_INSIDE_SHARE else np.isfinite(predicted)
 
     def rmse(estimate: Array, chosen: Array) -> float:
-        return (
-            float(np.sqrt(np.mean((estimate - samples.values)[chosen] ** 2)))
-            if chosen.any()
-            else np.nan
-        )
+        if not chosen.any():
+            return np.nan
+        return float(np.sqrt(np.mean((estimate - samples.values)[chosen] ** 2)))
 
     covered = np.abs(predicted - samples.values) <= Z90 * sigma
     return Validation(

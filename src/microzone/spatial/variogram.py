@@ -9,10 +9,33 @@ from scipy.linalg import lapack
 from microzone.aliases import Array
 from microzone.spatial.voronoi import distinct, typical_spacing_m
 
-_BLOCK_SITES = 140
-_MOST_BLOCKS = 8
-_VAGUE = 100.0  # variance of the unknown mean, in units of the data's: as good as no prior
-_FEWEST_FOR_SMOOTH = 12
+# Every number here is our choice. docs/benchmarks.md has the errors of the maps that they give.
+_BLOCK_SITES = 140  # a likelihood's cost is the cube of this
+_MOST_BLOCKS = 8  # roughly; a thousand sites are enough for a handful of numbers
+_SMOOTHNESSES = (0.5, 1.5, 2.5)  # the Matérn models that need no Bessel function
+_FEWEST_SITES_FOR_SMOOTH = 12  # fewer cannot show it, and the roughest model claims least
+_LONE_SPACING_M = 100.0  # stands in where all sites are at one place
+_FEW_SITES_VARIANCE = 0.1  # over the count squared: a few sites that agree show no even field
+_MEAN_VARIANCE_RATIO = 100.0  # the unknown mean's over the data's: as good as no prior
+_MEAN_OVER_DRIFT_VARIANCE = 10  # the drift's mean coefficient is a little less vague
+
+# Where the fit starts, which is also the centre of its prior: a field that is mostly smooth.
+_RANGES_IN_EXTENT = 4
+_SHORT_RANGES_IN_SPACING = 2  # not fitted, since the sites are too far apart to show it
+_VARIANCE_OVER_SHORT_SILL = 20
+_VARIANCE_OVER_DRIFT_SILL = 10
+# Wide bounds, which only keep the search finite. Sills are in units of the data's variance.
+_SILL_BOUNDS = (1e-3, 300)
+_SHORT_SILL_BOUNDS = (1e-5, 10)
+_DRIFT_SILL_BOUNDS = (1e-5, 30)
+_STRETCH_BOUNDS = (0.1, 10)  # one range over the other
+_LONGEST_RANGE_EXTENTS = 20
+_PRIOR_SIGMA_LN = (2, 2, 4, 3, 1, 1)  # in the order of `_numbers`; they tell only with few sites
+_SETTLED_COST_SHARE = 3e-5  # a map does not show a finer fit
+_NUDGE_LN = 1e-4  # for derivatives, well above the rounding of the cost
+
+_LARGEST_EXPONENT = 50  # a covariance is nothing by then, and would soon underflow
+_JITTER_SHARE = 1e-9  # of the variance, added so that rounding cannot make a matrix singular
 
 
 @dataclass(frozen=True)
@@ -58,6 +81,10 @@ class Variogram:
         angle_deg = np.degrees(np.arctan2(self.stretch[1], self.stretch[0])) / 2
         return float(np.exp(np.hypot(*self.stretch))), float(angle_deg % 180)
 
+    @property
+    def _drift_mean_variance(self) -> float:
+        return self.mean_variance / _MEAN_OVER_DRIFT_VARIANCE
+
     def distances_m(self, a: Array, b: Array, dtype: type = float) -> Array:
         """Return the distances between two sets of points, with the anisotropy evened out."""
         ratio, azimuth_deg = self.anisotropy
@@ -73,29 +100,33 @@ class Variogram:
     def covariance(self, a: Array, b: Array, distance_m: Array | None = None) -> Array:
         """Return the covariance between two sets of points, without errors or nugget."""
         distance_m = self.distances_m(a, b) if distance_m is None else distance_m
-        scaled = np.minimum(distance_m * ((2 * self.smoothness) ** 0.5 / self.range_m), 50)
+        scaled = np.minimum(
+            distance_m * ((2 * self.smoothness) ** 0.5 / self.range_m), _LARGEST_EXPONENT
+        )
         main = np.exp(-scaled)
-        if self.smoothness > 1:
-            main *= 1 + (scaled if self.smoothness < 2 else scaled * (1 + scaled / 3))
-        short = np.exp(np.maximum(distance_m * (-1 / self.short_range_m), -50))
+        if self.smoothness >= 2:  # the Matérn functions of order 5/2 and 3/2
+            main *= 1 + scaled * (1 + scaled / 3)
+        elif self.smoothness > 1:
+            main *= 1 + scaled
+        short = np.exp(np.maximum(distance_m * (-1 / self.short_range_m), -_LARGEST_EXPONENT))
         short *= self.short_sill
         short += main * self.sill
         total = np.add(short, self.mean_variance, dtype=float)
         if a.shape[1] > 2:
             total += np.outer(a[:, 2], b[:, 2]) * (
-                self.mean_variance / 10 + self.drift_sill * main.astype(float)
+                self._drift_mean_variance + self.drift_sill * main.astype(float)
             )
         return total
 
     def variance(self, points: Array) -> Array:
         """Return the covariance of each point with itself."""
-        drift = (points[:, 2:] ** 2).sum(axis=1) * (self.mean_variance / 10 + self.drift_sill)
+        drift = (points[:, 2:] ** 2).sum(axis=1) * (self._drift_mean_variance + self.drift_sill)
         return self.sill + self.short_sill + self.mean_variance + drift
 
     def factor(self, samples: Samples, distance_m: Array | None = None) -> Array:
         """Return the lower Cholesky factor of the samples' covariance."""
         matrix = self.covariance(samples.points, samples.points, distance_m)
-        floor = self.nugget + 1e-9 * (self.sill + self.mean_variance)
+        floor = self.nugget + _JITTER_SHARE * (self.sill + self.mean_variance)
         matrix.flat[:: len(matrix) + 1] += samples.error_variance + floor
         factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
         if failed:
@@ -108,21 +139,23 @@ def fit_variogram(
 ) -> Variogram:
     """Fit the sills, the range and the smoothness; with ``like``, keep its smoothness."""
     points_m = samples.points[:, :2]
-    spacing_m = typical_spacing_m(points_m) or 100.0
+    spacing_m = typical_spacing_m(points_m) or _LONE_SPACING_M
     extent_m = max(float(np.hypot(*np.ptp(points_m, axis=0))), 2 * spacing_m)
-    # A handful of sites that happen to agree do not show that the field is even.
-    variance = float(samples.values.var()) + 0.1 / len(samples) ** 2
+    variance = float(samples.values.var()) + _FEW_SITES_VARIANCE / len(samples) ** 2
     base = Variogram(
-        variance, max(extent_m / 4, spacing_m), 0.5, variance / 20, spacing_m / 2,
-        _repeat_variance(samples), _VAGUE * variance, variance / 10,
-    )  # fmt: skip
-    # For each number that is fitted: its bounds, and a prior width that tells only with few sites.
-    free = np.array([True] * 3 + [samples.points.shape[1] > 2] + [anisotropic] * 2)
-    bounds = np.log(
-        [[1e-3, 300], [spacing_m, 20 * extent_m], [1e-5, 10], [1e-5, 30], [0.1, 10], [0.1, 10]]
+        sill=variance,
+        range_m=max(extent_m / _RANGES_IN_EXTENT, spacing_m),
+        smoothness=_SMOOTHNESSES[0],
+        short_sill=variance / _VARIANCE_OVER_SHORT_SILL,
+        short_range_m=spacing_m / _SHORT_RANGES_IN_SPACING,
+        nugget=_repeat_variance(samples),
+        mean_variance=_MEAN_VARIANCE_RATIO * variance,
+        drift_sill=variance / _VARIANCE_OVER_DRIFT_SILL,
     )
-    bounds[[0, 2, 3]] += np.log(variance)
-    widths = np.array([2, 2, 4, 3, 1, 1])[free]
+    has_drift = samples.points.shape[1] > 2
+    free = np.array([True, True, True, has_drift, anisotropic, anisotropic])  # of `_numbers`
+    bounds = _bounds(variance, spacing_m, extent_m)
+    widths = np.array(_PRIOR_SIGMA_LN)[free]
     centre = _numbers(base)
     blocks = _blocks(replace(samples, values=samples.values - samples.values.mean()))
     distances_m = [None if anisotropic else base.distances_m(b.points, b.points) for b in blocks]
@@ -146,23 +179,42 @@ def fit_variogram(
         return float(total)
 
     start = np.clip(_numbers(like or base), *bounds.T)[free]
-    options = (
-        [like.smoothness]
-        if like
-        else [0.5, 1.5, 2.5][: 3 if len(samples) >= _FEWEST_FOR_SMOOTH else 1]
-    )
+    if like:
+        smoothnesses: tuple[float, ...] = (like.smoothness,)
+    elif len(samples) >= _FEWEST_SITES_FOR_SMOOTH:
+        smoothnesses = _SMOOTHNESSES
+    else:
+        smoothnesses = _SMOOTHNESSES[:1]
+    options = {"ftol": _SETTLED_COST_SHARE, "eps": _NUDGE_LN}
     best = replace(base, cost=np.inf)
-    for smoothness in options:
-        fit = optimize.minimize(
-            cost, start, (smoothness,), bounds=bounds[free], options={"ftol": 3e-5, "eps": 1e-4}
-        )
+    for smoothness in smoothnesses:
+        fit = optimize.minimize(cost, start, (smoothness,), bounds=bounds[free], options=options)
         if fit.fun > best.cost:
             break
         best = replace(model(fit.x, smoothness), cost=float(fit.fun))
     return best
 
 
+def _bounds(variance: float, spacing_m: float, extent_m: float) -> Array:
+    """Return the least and the most of each of `_numbers`."""
+    range_m = (spacing_m, _LONGEST_RANGE_EXTENTS * extent_m)
+    bounds = np.log(
+        [
+            _SILL_BOUNDS,
+            range_m,
+            _SHORT_SILL_BOUNDS,
+            _DRIFT_SILL_BOUNDS,
+            _STRETCH_BOUNDS,
+            _STRETCH_BOUNDS,
+        ]
+    )
+    sills = [0, 2, 3]
+    bounds[sills] += np.log(variance)
+    return bounds
+
+
 def _numbers(variogram: Variogram) -> Array:
+    """Return what is fitted: ln of sill, range, short sill and drift sill, then both stretches."""
     sizes = variogram.sill, variogram.range_m, variogram.short_sill, variogram.drift_sill
     return np.array([*np.log(sizes), *variogram.stretch])
 

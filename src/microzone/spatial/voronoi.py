@@ -8,8 +8,24 @@ import shapely
 
 from microzone.aliases import Array
 
-_SAME_POSITION_M = 0.01
-_SAME_PLACE_M = 10.0
+# What counts as a repeat. All are our choice.
+_SAME_POSITION_M = 0.01  # finer than any survey's coordinates
+_SAME_PLACE_M = 10.0  # about the error of a hand-held GPS
+_PLACES_IN_A_SPACING = 20  # in a dense survey a place is smaller, so that neighbours stay apart
+
+# How far a map reaches from its sites. All are our choice: gaps within a survey are filled, and
+# the ground between distant clusters is not.
+_WIDE_SPACING_QUANTILE = 0.9
+_REACH_SPACINGS = 3
+_REACH_EXTENT_SHARE = 0.08  # if more, as where sites are close along lines that are far apart
+_MARGIN_EXTENT_SHARE = 0.04  # likewise for the outline, which is otherwise half a spacing out
+_CLUSTER_RADIUS_REACHES = 3  # sites whose discs of this radius touch share a hull
+_LEAST_EXTENT_M = 1  # a smaller survey is one place, with no spacing to go by
+_LONE_REACH_M = 500.0
+_LONE_MARGIN_M = 100.0
+_ARC_SEGMENTS = 6  # in a quarter circle of the outline
+
+_CORNER_DIAGONALS = 4  # our choice: so far out that no corner's cell enters the boundary
 
 
 @dataclass(frozen=True)
@@ -38,11 +54,13 @@ def distinct(points_m: Array) -> tuple[Array, Array]:
 def first_visits(points_m: Array) -> Array:
     """Index, for each point, the first one at its place. Revisits are a few paces off."""
     extent_m = float(np.hypot(*np.ptp(points_m, axis=0)))
-    near_m = np.clip(extent_m / (20 * len(points_m) ** 0.5), _SAME_POSITION_M, _SAME_PLACE_M)
+    near_m = np.clip(
+        extent_m / (_PLACES_IN_A_SPACING * len(points_m) ** 0.5), _SAME_POSITION_M, _SAME_PLACE_M
+    )
     points = shapely.points(points_m)
-    own, other = shapely.STRtree(points).query(points, "dwithin", near_m)
+    one, other = shapely.STRtree(points).query(points, "dwithin", near_m)
     first = np.arange(len(points))
-    for later, earlier in sorted(zip(own[other < own], other[other < own], strict=True)):
+    for later, earlier in sorted(zip(one[other < one], other[other < one], strict=True)):
         if first[later] == later and first[earlier] == earlier:
             first[later] = earlier
     return first
@@ -61,9 +79,11 @@ def typical_spacing_m(points_m: Array, quantile: float = 0.5) -> float:
 
 def _extent_and_reach_m(points_m: Array) -> tuple[float, float]:
     """Size up a survey. Distant clusters extend no further than their sites in a row."""
-    spacing_m = typical_spacing_m(points_m, 0.9)
+    spacing_m = typical_spacing_m(points_m, _WIDE_SPACING_QUANTILE)
     extent_m = min(float(np.hypot(*np.ptp(points_m, axis=0))), len(points_m) * spacing_m)
-    return extent_m, max(3 * spacing_m, 0.08 * extent_m) if extent_m > 1 else 500.0
+    if extent_m > _LEAST_EXTENT_M:
+        return extent_m, max(_REACH_SPACINGS * spacing_m, _REACH_EXTENT_SHARE * extent_m)
+    return extent_m, _LONE_REACH_M
 
 
 def reach_m(points_m: Array) -> float:
@@ -74,15 +94,16 @@ def reach_m(points_m: Array) -> float:
 def outline(points_m: Array) -> Any:
     """Return the hull of each cluster of stations, widened so that the outer ones have a cell."""
     extent_m, size_m = _extent_and_reach_m(points_m)
-    margin_m = max(typical_spacing_m(points_m) / 2, 0.04 * extent_m) if extent_m > 1 else 100.0
+    margin_m = _LONE_MARGIN_M
+    if extent_m > _LEAST_EXTENT_M:
+        margin_m = max(typical_spacing_m(points_m) / 2, _MARGIN_EXTENT_SHARE * extent_m)
     points = shapely.points(points_m)
     # On a lattice, so that thousands of stations make a few dozen discs.
-    discs = shapely.buffer(
-        shapely.points(np.unique(points_m // size_m, axis=0) * size_m), 3 * size_m
-    )
+    nodes = shapely.points(np.unique(points_m // size_m, axis=0) * size_m)
+    discs = shapely.buffer(nodes, _CLUSTER_RADIUS_REACHES * size_m)
     parts = shapely.get_parts(shapely.union_all(discs))
     hulls = [shapely.multipoints(points[shapely.contains(p, points)]).convex_hull for p in parts]
-    return shapely.union_all(shapely.buffer(hulls, margin_m, quad_segs=6))
+    return shapely.union_all(shapely.buffer(hulls, margin_m, quad_segs=_ARC_SEGMENTS))
 
 
 def voronoi_cells(points_m: Array, boundary: Any) -> Cells:
@@ -107,7 +128,7 @@ def _unbounded_cells(positions_m: Array, bounds_m: tuple[float, ...]) -> Array:
 
     # Four far corners close every cell, also for one site or for sites along a line.
     low, high = np.reshape(bounds_m, (2, 2))
-    centre, reach_m = (low + high) / 2, 4 * np.hypot(*(high - low))
+    centre, reach_m = (low + high) / 2, _CORNER_DIAGONALS * np.hypot(*(high - low))
     corners = reach_m * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
     diagram = Voronoi(np.vstack([positions_m - centre, corners]))
     regions = [diagram.regions[index] for index in diagram.point_region[:-4]]
