@@ -85,6 +85,15 @@ def test_a_layout_needs_two_minutes_in_common(shared_s, count):
     assert [(own.start_s, own.end_s) for own in find_layouts(sensors)] == [(380, 500)] * count
 
 
+@pytest.mark.parametrize(
+    ("visit_s", "expected"), [(200, [(3, 3000), (4, 200)]), (2000, [(4, 2000)])]
+)
+def test_a_brief_fourth_sensor_does_not_cut_the_others_short(visit_s, expected):
+    spans_s = [(1.7e9, 3000)] * 3 + [(1.7e9 + 500, visit_s)]
+    sensors = [Sensor("s", (0, 0), 1, [Run(start, np.zeros(count))]) for start, count in spans_s]
+    assert [(len(f.sensors), f.end_s - f.start_s) for f in find_layouts(sensors)] == expected
+
+
 @pytest.mark.parametrize(("width_m", "is_line"), [(19, True), (21, False)])
 def test_a_line_is_five_times_as_long_as_wide(width_m, is_line):
     corners_m = np.array([[0, 0], [100, 0], [0, width_m], [100, width_m]])

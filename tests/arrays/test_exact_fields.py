@@ -86,6 +86,24 @@ def test_the_error_is_that_of_the_mean_of_the_blocks():
     assert np.median(fit.sigma_ln[fit.kept]) == pytest.approx(slower.std(ddof=1) / 2, rel=0.1)
 
 
+def test_errors_that_all_blocks_share_are_covered_by_the_misfit():
+    errors = np.triu(np.random.default_rng(0).normal(0, 0.06, (46, 9, 9)), 1)
+    fit = spac.esac(
+        measured(0.8 * diffuse(SCATTERED_M) + errors + errors.mT + 0.2 * np.eye(9), SCATTERED_M)
+    )
+    scores = (np.log(fit.velocity_m_s / VELOCITY_M_S) / fit.sigma_ln)[fit.kept]
+    # The error allows for pairs that share sensors, which these independent ones do not.
+    assert len(scores) > 25 and np.sqrt(np.mean(scores**2)) == pytest.approx(18**-0.25, rel=0.3)
+
+
+def test_few_sensors_do_not_take_noise_past_the_trough_for_a_wave():
+    positions_m = np.vstack([[0, 0], ring_m(20, 3)])
+    field, trough = diffuse(positions_m), np.searchsorted(WAVENUMBER * 20, 2.5)
+    field[trough : trough + 3] = 0.5 + 0.5 * np.eye(4)
+    fit = spac.esac(measured(field, positions_m))
+    assert fit.kept[trough - 6 : trough - 1].all() and not fit.kept[trough:].any()
+
+
 def test_spac_reads_only_rings_that_look_all_ways_where_j0_is_steep():
     triangle_m, line_m = ring_m(12, 3), np.outer(np.arange(5), [12.0, 0])
     found, kr = spac.spac(measured(diffuse(triangle_m), triangle_m), known_fit()), WAVENUMBER * 20.8

@@ -47,6 +47,14 @@ def test_a_trial_s_coherency_sums_its_modes_by_their_power():
     np.testing.assert_allclose(trial.coherency(at, np.array(distance_m)), expected, atol=1e-3)
 
 
+@pytest.mark.parametrize("depth_m", [8, 60])
+def test_a_trial_s_quick_search_skips_no_mode_in_a_layer_of_a_few_wavelengths(depth_m):
+    trial = soil(depth_m)
+    careful = mz.surface_wave_modes(trial.profile, FREQUENCY_HZ, count=3).velocity_m_s
+    slow = careful < 900  # a long step may miss a mode near its cut-off, which has little power
+    np.testing.assert_allclose(trial.modes.velocity_m_s[slow], careful[slow], rtol=1e-4)
+
+
 def coherency_data(by_kr, coherent=1.0, positions_m=POSITIONS_M):
     kr = 2 * np.pi * FREQUENCY_HZ[:, None, None] * cdist(positions_m, positions_m) / RAYLEIGH_M_S
     matrix = coherent * special.j0(kr) + (1 - coherent) * np.eye(len(positions_m))

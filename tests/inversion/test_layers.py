@@ -87,7 +87,13 @@ def test_f0_is_the_lowest_clear_resonance():
     assert profiles.predicted_f0_hz(profile([25], [200, 1200])) == pytest.approx(2, rel=0.04)
     two_peaks = profile([6, 100], [100, 400, 2000])
     assert profiles.predicted_f0_hz(two_peaks) == pytest.approx(400 / (4 * 106), rel=0.1)
-    assert profiles.predicted_f0_hz(profile([25], [200, 260])) == np.inf
+
+
+@pytest.mark.parametrize("rock_m_s", [260, 400])
+def test_a_weak_contrast_has_no_f0(rock_m_s):
+    weak = profile([25], [200, rock_m_s])
+    assert mz.diffuse_field_hv(weak, np.geomspace(1, 12, 40)).max() / 2**0.5 < 2
+    assert profiles.predicted_f0_hz(weak) == np.inf
 
 
 def test_a_range_is_the_outermost_of_nineteen_and_infinity_ranks_last():

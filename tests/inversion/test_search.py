@@ -1,6 +1,6 @@
 """The search and its ensemble, on problems whose answer is known in closed form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -135,6 +135,14 @@ def test_an_exact_curve_gives_its_earth_within_each_range():
     truths = (found.vs30_m_s, 30 / 0.11), (found.bedrock_m, 20), (found.f0_hz, 2.5)
     for (low, median, high), truth in truths:
         assert low < median < high and median == pytest.approx(truth, rel=0.15)
+
+
+def test_bedrock_below_the_longest_wave_s_reach_is_not_claimed():
+    hz = np.geomspace(1, 6, 30)
+    hv = HvData(hz, mz.diffuse_field_hv(SOIL, hz) / 2**0.5, 2.5)
+    found = invert(fundamental(7), [], hv, replace(QUICK, anchor_depth_m=20))
+    assert found.fits and found.resolved_m < 17 and found.bedrock_m is found.vs30_m_s is None
+    assert found.f0_hz[1] == pytest.approx(2.5, rel=0.15)
 
 
 def test_a_curve_that_no_layers_explain_gives_no_number():

@@ -132,6 +132,10 @@ def test_a_drift_is_followed_to_half_the_sites_range_beyond_them():
     value, sigma = surface.predict(probes)
     np.testing.assert_allclose(value, [2.5, 2.51, 3.3, 4.49, 4.5], atol=0.005)
     np.testing.assert_allclose(sigma[[0, 4]], [0.5, 0.3], rtol=0.05)
+    nearest = samples.values[cdist(probes[:, :2], points_m).argmin(axis=1)]
+    simple, simple_sigma = Surface(samples, Recipe("nearest")).predict(probes)
+    np.testing.assert_allclose(simple, nearest)
+    np.testing.assert_allclose(simple_sigma, np.hypot(sigma, nearest - value))
 
 
 @pytest.mark.parametrize("transform", ["log", "period"])

@@ -58,7 +58,20 @@ def test_a_field_s_smoothness_and_increments_are_recovered(smoothness):
     pair = found.covariance(np.array([[0, 0], [100.0, 0]]), np.zeros((1, 2)))[:, 0]
     # With the short structure's help 2.5 can pass for 1.5, so only rough and smooth are told apart.
     assert (found.smoothness > 1) == (smoothness > 1) and found.nugget == 0
+    assert found.smoothness in (0.5, 1.5, 2.5)
     assert pair[0] - pair[1] == pytest.approx(0.1 * (1 - matern(0.25, smoothness)), rel=0.25)
+
+
+@pytest.mark.parametrize(("azimuth_deg", "size"), [(15, 0.1), (60, 1), (160, 30)])
+def test_anisotropy_is_recovered_at_any_azimuth_and_in_any_unit(azimuth_deg, size):
+    rng, angle = np.random.default_rng(2), np.radians(azimuth_deg)
+    points_m = rng.uniform(0, 2000, (130, 2))
+    turned = points_m @ [[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]]
+    covariance = matern(cdist(turned / [900, 300], turned / [900, 300]), 1.5)
+    values = size * np.linalg.cholesky(covariance) @ rng.normal(size=130)
+    samples = Samples(points_m, values, np.full(130, 1e-6 * size**2))
+    ratio, found_deg = fit_variogram(samples, anisotropic=True).anisotropy
+    assert ratio == pytest.approx(3, rel=0.25) and found_deg == pytest.approx(azimuth_deg, abs=8)
 
 
 @pytest.mark.parametrize(("stated", "nugget"), [(0.005, 0.015 / 4), (0.03, 0)])
