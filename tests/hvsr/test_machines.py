@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support import noise
 
-from microzone.hvsr.machines import Line, random_decrement, without_lines
+from microzone.hvsr.curves import Line
+from microzone.hvsr.machines import random_decrement, without_lines
 from microzone.hvsr.spectra import window_curves
 from microzone.recordings.model import Recording, Segment
 from microzone.settings.curves import CurveSettings
@@ -29,16 +30,16 @@ def curves(samples, **settings):
 def test_each_tone_is_listed_once_with_its_components(fft_samples):
     hum = tone(1.5, [0, 400, 0]) + tone(6.2, [900, 0, 900]) + tone(7, [600, 900, 1500])
     lines = curves(QUIET + hum, fft_samples=fft_samples).lines
-    assert [line["frequency_hz"] for line in lines] == pytest.approx([1.5, 6.2, 7], rel=2e-3)
-    assert [line["components"] for line in lines] == [1, 2, 3]
-    assert all(line["distorts"] and line["damping"] < 1e-3 for line in lines)
+    assert [line.frequency_hz for line in lines] == pytest.approx([1.5, 6.2, 7], rel=2e-3)
+    assert [line.components for line in lines] == [1, 2, 3]
+    assert all(line.distorts and line.damping < 1e-3 for line in lines)
 
 
 def test_sharpness_is_a_tone_s_height_over_the_noise():
     (line,) = curves(QUIET + tone(5, [0, 0, 400]), taper=0).lines
     # A bin of Gaussian noise has a geometric mean of exp(-γ/2) times its RMS.
     floor = 500 * 3000**0.5 * np.exp(-np.euler_gamma / 2)
-    assert line["sharpness"] == pytest.approx(400 * 3000 / 2 / floor, rel=0.1)
+    assert line.sharpness == pytest.approx(400 * 3000 / 2 / floor, rel=0.1)
 
 
 def test_noise_and_tones_outside_the_band_give_no_line():
@@ -51,7 +52,7 @@ def test_noise_and_tones_outside_the_band_give_no_line():
 @pytest.mark.parametrize(("sizes", "distorts"), [([250] * 3, False), ([0, 250, 250], True)])
 def test_a_weak_tone_distorts_only_if_it_is_unlike_the_ground(sizes, distorts):
     (line,) = curves(QUIET[0] + tone(5, sizes)).lines
-    assert line["distorts"] == distorts
+    assert line.distorts == distorts
 
 
 def test_the_curve_without_a_machine_is_that_of_the_ground():

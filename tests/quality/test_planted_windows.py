@@ -8,6 +8,7 @@ import pytest
 from support import noise
 
 from microzone.errors import InputError
+from microzone.hvsr.curves import Line
 from microzone.hvsr.spectra import window_curves
 from microzone.quality.assessment import assess, assess_imported
 from microzone.recordings.model import ImportedCurve, Recording, Segment
@@ -95,7 +96,7 @@ def test_machines_are_judged_by_how_they_change_the_curve(factors, distortion, d
     ln_hv = np.array([bump(2)] * 20)
     at, with_lines = [130, 60, 220][: len(factors)], ln_hv.copy()
     with_lines[:, at] += np.log(factors)
-    lines = [{"frequency_hz": line_hz} for line_hz in FREQUENCY_HZ[at]]
+    lines = [Line(line_hz, 1e-4, 10, 3, True) for line_hz in FREQUENCY_HZ[at]]
     found = assessed(ln_hv, ln_hv_with_lines=with_lines, lines=lines).classification
     assert found.criteria["artefacts"].value == pytest.approx(distortion)
     assert (found.criteria["disturbance"].value, found.name) == (disturbing, name)
