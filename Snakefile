@@ -1,35 +1,45 @@
 # microzone: from ambient-noise recordings to maps of f0 and depth.
 #
-# The working directory is the campaign folder. Each rule's settings, input hashes and code
-# version are in its job file, which planning rewrites when any of them changes.
+# The working directory is the campaign folder. docs/architecture.md has the graph of the rules.
 
 from snakemake.utils import min_version
 
 min_version("9.27")
 
-from microzone.steps.rules import prepare
+from microzone.engine.workflow import STEP, Campaign, manifest, named_files
+from microzone.files.folder import CONFIG, REVIEW
+from microzone.results.layers import raster_files
 
-PLAN = prepare(workflow, config)
-
-
-rule all:
-    default_target: True
-    input:
-        PLAN.target("all"),
+CAMPAIGN = Campaign(workflow, config)
+RESOURCES = CAMPAIGN.resources
 
 
-include: "workflow/rules/curves.smk"
-include: "workflow/rules/sites.smk"
-include: "workflow/rules/depth.smk"
-include: "workflow/rules/maps.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/results.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/stations.smk"
 
 
-if PLAN.arrays:
+if CAMPAIGN.has_arrays:
 
     include: "workflow/rules/arrays.smk"
 
 
+include: "workflow/rules/sites.smk"
+include: "workflow/rules/maps.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/targets.smk"
+
+
+rule all:
+    """Everything but the sheets."""
+    default_target: True
+    input:
+        rules.report.input if CAMPAIGN.plan.has_stations else rules.arrays.input,
+    localrule: True
+
+
+onstart:
+    CAMPAIGN.begin()
+
+
 onsuccess:
-    PLAN.tell()
+    CAMPAIGN.end()

@@ -18,10 +18,9 @@ from microzone.aliases import Array  # noqa: E402
 from microzone.files.rasters import read_raster  # noqa: E402
 from microzone.files.spreadsheet import write_csv  # noqa: E402
 from microzone.results.rasters import read_grid  # noqa: E402
-from microzone.steps.catalogue import PROPOSALS  # noqa: E402
 from microzone.synthetic.basin import CRS, Basin  # noqa: E402
 
-STEPS = ["collect_sites", "calibrate_depth", "decluster_sites", "draw_maps"]
+DRAWN = ".microzone/work/drawn.json"
 RANDOM_DRAWS = 3
 
 
@@ -81,7 +80,7 @@ def trial(seed: int) -> dict[str, float]:
 
         def error_ln(added: list[dict]) -> float:
             write_campaign(root, world, rows + added, 40)
-            run_here(root, STEPS)
+            run_here(root, [DRAWN])
             f0_hz = read_raster(maps / "f0.tif")[0]
             true_hz = world.f0_hz(read_grid(maps / "f0.tif").centres_m(np.isfinite(f0_hz)))
             return float(np.sqrt(np.mean(np.log(f0_hz[np.isfinite(f0_hz)] / true_hz) ** 2)))
@@ -94,7 +93,7 @@ def trial(seed: int) -> dict[str, float]:
         statistics = json.loads((root / "results/spatial_statistics.json").read_text())
         true_ln = np.log(world.f0_hz(cells_m)).mean()
         proposed_m = np.array(
-            [(p["x"], p["y"]) for p in json.loads((root / PROPOSALS).read_text())]
+            [(p["x"], p["y"]) for p in json.loads((root / DRAWN).read_text())["proposals"]]
         )
         draws_m = [world.rng.choice(cells_m, 10, replace=False) for _ in range(RANDOM_DRAWS)]
         return {

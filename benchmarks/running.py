@@ -1,15 +1,28 @@
 """What the benchmarks share: running campaigns and the peer, and printing tables."""
 
+import ast
 import contextlib
 import json
+import shlex
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
+from unittest import mock
 
-from microzone.steps.__main__ import main as run_job
-from microzone.steps.plan import make_plan, save_plan
+import snakemake.shell  # noqa: F401
+from snakemake import cli
+
+from microzone.engine.guard import remove_void
+from microzone.engine.planning import make_plan
+from microzone.engine.runner import Options, command
+from microzone.engine.summary import Summary, manifests_of, summarise
+from microzone.engine.workflow import Campaign
+from microzone.steps import __main__ as steps
 
 
 def call_peer(python: str, work: str, paths: Iterable[Path], pool: int | None = None) -> Any:
@@ -29,16 +42,33 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print()
 
 
-def run_here(root: Path, steps: list[str], cores: int = 2) -> Any:
-    """Run a campaign's planned jobs in this process, without Snakemake, and return the plan."""
-    plan = save_plan(root, make_plan(root), cores)
-    jobs: list[tuple[str, str | None]] = []
-    if "collect_sites" in plan["stale"]:
-        for name, batch in plan["batches"].items():
-            jobs += [("compute_curves", name)] * batch["reads"] + [("assess_stations", name)]
-    jobs += [(step, None) for step in steps if step in plan["stale"]]
-    with contextlib.chdir(root), tempfile.NamedTemporaryFile("r") as log:
-        for step, name in jobs:
-            if run_job(step, log.name, name):
-                raise RuntimeError(log.read())
-    return plan
+def run_here(root: Path, targets: list[str], *extra: str) -> tuple[Summary, list[str]]:
+    """Run a campaign as `microzone run` does, but with Snakemake and its jobs in this process.
+
+    That spares the imports of a dozen processes. Returns the summary, and the steps that ran.
+    """
+    planned, ran, failures = make_plan(root.resolve()), [], []
+
+    def run_job(command: str, **options: Any) -> subprocess.Popen:
+        given, *others = shlex.split(command.partition("microzone.steps")[2])[:4]
+        ran.append(ast.literal_eval(given)["step"])
+        if status := steps.main(given, *others):
+            failures.append(Path(others[-1]).read_text())
+        return subprocess.Popen(["false" if status else "true"])
+
+    shell = SimpleNamespace(**vars(subprocess) | {"Popen": run_job})
+    words = command(root, targets, Options(cores=1, extra=[*extra, "--quiet", "all"]))[4:]
+    with (
+        mock.patch.object(Campaign, "handed_plan", planned.plan),
+        mock.patch.object(sys.modules["snakemake.shell"], "sp", shell),
+        contextlib.chdir(root),
+        ThreadPoolExecutor(1) as apart,  # from any event loop that a test's browser runs
+    ):
+        end = apart.submit(cli.main, words).exception()
+    if not isinstance(end, SystemExit) or end.code:
+        raise RuntimeError(failures or "Snakemake failed") from end
+    planned.memory.save()
+    jobs = Campaign.latest.scheduled()
+    manifests = manifests_of(root, jobs)
+    remove_void(root, manifests)
+    return summarise(root, planned.plan, manifests), ran

@@ -1,7 +1,6 @@
 """Speed and memory, as ratios to hvsrpy on the same files, settings and cores in the same run."""
 
 import argparse
-import contextlib
 import csv
 import multiprocessing
 import os
@@ -161,8 +160,9 @@ def report(root: Path, count: int) -> Row:
     from playwright.sync_api import sync_playwright
 
     path = root / "results/report.html"
-    with contextlib.chdir(root):
-        build_s = timed(sys.executable, "-m", "microzone.steps", "write_report", os.devnull)[0]
+    idle_s = timed(*MICROZONE, "run", root)[0]
+    path.unlink()
+    build_s = timed(*MICROZONE, "run", root)[0] - idle_s
     opening = "no Chromium to open it"
     if chromium := shutil.which("chromium"):
         with sync_playwright() as driver:

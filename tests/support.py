@@ -13,8 +13,6 @@ import rasterio
 import yaml
 
 from benchmarks.running import run_here
-from microzone.steps.catalogue import needed_for
-from microzone.steps.summary import summarise
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 START = obspy.UTCDateTime("2024-05-06T09:00:00")
@@ -23,6 +21,11 @@ START = obspy.UTCDateTime("2024-05-06T09:00:00")
 def microzone(*words, **options):
     command = [sys.executable, "-m", "microzone", *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def snakemake(*words, cwd=CHECKOUT, **options):
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *map(str, words)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False, **options)
 
 
 def resonance(frequency_hz, f0_hz, damping=0.1):
@@ -111,15 +114,10 @@ class Campaign:
         self.stations(rows)
         return rows
 
-    def run(self, *targets, cores=2):
-        """Run the planned jobs in this process, which is much quicker than through Snakemake."""
-        steps = needed_for(list(targets) or ["all"])
-        if not targets:  # pictures are slow, and only some tests look at them
-            steps = [
-                step for step in steps if step not in ("plot_maps", "write_exports", "write_report")
-            ]
-        self.plan = run_here(self.root, steps, cores)
-        self.summary = summarise(self.root, steps)
+    def run(self, *targets):
+        """Run the workflow in this process. Pictures are slow, and made only if asked for."""
+        quick = ["sites", "validate_maps", "write_geopackage"]
+        self.summary, self.ran = run_here(self.root, list(targets) or quick)
         self.output = "\n".join(self.summary.lines)
         return self
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from microzone import __version__
 from microzone.errors import InputError, explain
+from microzone.messages import Message
 from microzone.threads import use_one_thread
 
 
@@ -128,7 +129,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return importlib.import_module(f"microzone.commands.{name}").main(arguments)
     except KeyboardInterrupt:
-        print("Stopped. The same command goes on from here.", file=sys.stderr)
+        print(Message("commands.stopped"), file=sys.stderr)
         return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -137,5 +138,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.debug:
             raise
         for line in str(explain(error)).splitlines():
-            print(f"error: {line}", file=sys.stderr)
+            print(Message("engine.error", text=line), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -14,7 +14,6 @@ from microzone.inversion.data import HvData, Trial
 from microzone.inversion.layers import tied_profile
 from microzone.inversion.profiles import Options, invert
 from microzone.recordings.timeline import Run
-from microzone.steps.array_depths import vs30_columns
 from microzone.synthetic.wavefield import array_noise, nested_triangles
 
 ROCK = mz.Profile([0], [300 * 3**0.5], [300], [2000])  # one mode, at 275.8 m/s
@@ -179,13 +178,6 @@ def test_hv_alone_needs_an_anchor(soil):
     clash = Options("hv", "least_squares", members=6, anchor_vs_m_s=244, anchor_depth_m=120)
     found = invert(None, [], soil[2], clash)
     assert not found.fits and found.vs30_m_s is found.bedrock_m is None
-
-
-def test_a_station_on_an_array_needs_no_depth_for_its_vs30():
-    profile = {"array": "A", "hv_station": "S", "x": 0, "y": 0}
-    profile |= {"vs30_low_m_s": 220, "vs30_m_s": 240, "vs30_high_m_s": 260}
-    on, off = (vs30_columns({"station": name, "mapped": True}, {}, [profile], 999) for name in "ST")
-    assert (on["vs30_estimate_m_s"], on["nehrp_class_estimate"], off) == (240, "D", {})
 
 
 def test_vs30_at_a_station_follows_its_own_depth():

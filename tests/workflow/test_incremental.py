@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import rasterio
 from support import CHECKOUT, Campaign, differing, noise, snapshot, traces, write
 
 from microzone.cli import main
@@ -20,10 +21,10 @@ class Watched(Campaign):
             p: p.stat().st_ino for p in (self.root / ".microzone/cache").rglob("*") if p.is_file()
         }
 
-    def rerun(self, *targets, **options):
+    def rerun(self, *targets):
         """Return how many stations' curves and assessments were computed."""
         before = self._entries()
-        self.run(*targets, **options)
+        self.run(*targets)
         new = [path.parts[-3] for path, node in self._entries().items() if before.get(path) != node]
         return new.count("curves"), new.count("assessments")
 
@@ -49,15 +50,38 @@ def done(original, tmp_path):
 def test_copying_touching_and_a_comment_recompute_no_step(done):
     for path in done.root.rglob("*.mseed"):
         os.utime(path)
-    assert done.rerun(cores=1) == (0, 0) and done.plan["stale"] == [
-        "plot_maps",
-        "write_exports",
-        "write_report",
-        "write_sheets",
-    ]
+    assert done.rerun() == (0, 0) and done.ran == []
     with (done.root / "config/config.yaml").open("a") as file:
-        file.write("# checked\nbatch_size: 2\n")
-    assert done.rerun() == (0, 0) and "draw_maps" not in done.plan["stale"]
+        file.write("# checked\n")
+    assert done.rerun() == (0, 0) and done.ran == []
+
+
+def test_a_setting_reruns_only_the_steps_that_use_it(done):
+    done.configure(maps=MAPS | {"contour_m": 5}).run()
+    assert done.ran == ["write_geopackage"]
+    done.configure(maps=MAPS | {"contour_m": 5, "cell_m": 40}).run()
+    assert done.ran == ["draw_maps", "write_geopackage"]
+
+
+def test_results_of_which_snakemake_has_no_record_are_not_trusted(done):
+    shutil.rmtree(done.root / ".snakemake")
+    done.configure(maps={"cell_m": 50}).run("results/maps/f0.tif")
+    with rasterio.open(done.results / "maps/f0.tif") as raster:
+        assert raster.res == (50, 50)
+
+
+def test_a_copy_whose_dates_hide_that_the_maps_are_stale(done):
+    done.table[0]["f0_hz"] = 9
+    done.stations(done.table).run("sites")
+    for path in done.root.rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    assert done.run().raster("f0").max() > 5
+
+
+def test_a_report_that_a_target_leaves_behind_is_told(done):
+    assert "out of date" not in done.run("all").run("sites").output
+    done.table[0]["f0_hz"] = 9
+    assert "report.html is out of date" in done.stations(done.table).run("sites").output
 
 
 def test_reordering_a_note_and_renaming_a_file_recompute_no_station(done):
@@ -123,8 +147,9 @@ def test_a_setting_recomputes_from_its_own_stage_on(done, settings, expected):
 )
 def test_a_release_recomputes_the_stage_whose_code_it_changes(done, tmp_path, module, expected):
     release = tmp_path / "release"
-    for name in ("src", "resources"):
+    for name in ("src", "resources", "workflow"):
         shutil.copytree(CHECKOUT / name, release / name, ignore=shutil.ignore_patterns("*.pyc"))
+    shutil.copy(CHECKOUT / "Snakefile", release)
     with (release / "src/microzone" / module).open("a") as file:
         file.write("CHANGED = True\n")
     command = [sys.executable, "-m", "microzone", "run", done.root, "-n"]
@@ -207,23 +232,25 @@ def test_any_sequence_of_edits_ends_as_a_run_from_scratch(done, tmp_path, seed):
             rng.choice([{"rejection": {"methods": []}}, {"rejection": None}, {"batch_size": 2}])
         ),
         lambda: settings.update(depth=rng.choice([None, {"relation": {"a": 80, "b": 1.2}}])),
-        lambda: spoil(rng.choice(["results", ".microzone/cache", ".microzone/work", "raw"])),
+        lambda: spoil(
+            rng.choice(["results", ".microzone/cache", ".microzone/work", ".snakemake", "raw"])
+        ),
     ]
     for _ in range(14):
         rng.choice(edits)()
         done.stations(rows).configure(**settings)
         if rng.random() < 0.7:
-            done.run(*rng.choice([(), ("curves",), ("sites",)]), cores=rng.choice([1, 3]))
-    ignored = shutil.ignore_patterns("results", ".microzone")
+            done.run(*rng.choice([(), ("curves",), ("sites",)]))
+    ignored = shutil.ignore_patterns("results", ".microzone", ".snakemake")
     fresh = Campaign(shutil.copytree(done.run().root, tmp_path / "fresh", ignore=ignored)).run()
     assert differing(snapshot(done.results), snapshot(fresh.results)) == []
 
 
-def test_cores_and_batch_size_change_no_byte(original, tmp_path):
-    ignored = shutil.ignore_patterns("results", ".microzone")
+def test_batch_size_changes_no_byte(original, tmp_path):
+    ignored = shutil.ignore_patterns("results", ".microzone", ".snakemake")
     other = Campaign(shutil.copytree(original.root, tmp_path / "other", ignore=ignored))
-    other.configure(maps=MAPS, batch_size=1).run(cores=1)
-    assert len(other.plan["batches"]) == 5
+    other.configure(maps=MAPS, batch_size=1).run()
+    assert other.ran.count("compute_curves") == 5
     assert differing(snapshot(original.results), snapshot(other.results)) == ["provenance.json"]
     assert other.json("provenance.json")["format_version"] == 1
 

@@ -53,7 +53,7 @@ def entries(root):
 
 
 def progress(root):
-    return len(entries(root)) + len(list((root / ".microzone/work/done").glob("[!.]*")))
+    return len(entries(root)) + len(list((root / ".microzone/work/manifests").glob("[!.]*")))
 
 
 def test_killed_at_random_moments_it_resumes_and_loses_nothing(tmp_path):
@@ -87,7 +87,7 @@ def test_killed_at_random_moments_it_resumes_and_loses_nothing(tmp_path):
         }
         assert all(expected[name] == content for name, content in whole.items())
         if progress(root) >= total - 1:
-            shutil.rmtree(root / ".microzone/work/done")
+            shutil.rmtree(root / ".microzone/work/manifests")
     finished = microzone("run", root)
     assert finished.returncode == 0, finished.stderr
     assert differing(expected, snapshot(root / "results")) == []

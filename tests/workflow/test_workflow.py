@@ -11,14 +11,9 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from support import CHECKOUT, Campaign, column, microzone, read_table
+from support import CHECKOUT, Campaign, column, microzone, read_table, snakemake
 
 from microzone.cli import main
-
-
-def snakemake(*words, cwd=CHECKOUT):
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *map(str, words)]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
 
 
 def test_demo_finds_the_true_f0(demo):
@@ -133,7 +128,7 @@ def test_wrong_input_exits_with_2_and_no_traceback(campaign, tmp_path):
 
 
 def test_importing_the_package_and_the_command_line_loads_no_numpy():
-    code = "import sys, microzone.cli, microzone.steps.plan; sys.exit('numpy' in sys.modules)"
+    code = "import sys, microzone.cli, microzone.engine.planning; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -1,36 +1,62 @@
-rule arrays:
-    input:
-        PLAN.target("arrays"),
-    localrule: True
-
-
 rule measure_arrays:
-    """Write each array's coherencies and dispersion curve."""
+    """Measure each array's coherencies and dispersion curve."""
     input:
-        PLAN.inputs("measure_arrays"),
+        arrays=rules.read_arrays.output.arrays,
     output:
-        PLAN.receipt("measure_arrays"),
+        measured=".microzone/work/measured.json",
+        manifest=manifest("dispersion_curves"),
     log:
-        PLAN.log("measure_arrays"),
-    threads: PLAN.array_threads
+        "logs/measure_arrays.log",
+    threads: RESOURCES.array_threads
     resources:
-        mem_mb=PLAN.array_memory_mb,
-        runtime=PLAN.array_minutes,
+        mem_mb=RESOURCES.array_memory_mb,
+        runtime=RESOURCES.array_minutes,
+    params:
+        given=CAMPAIGN.given(
+            "measure_arrays",
+            settings=["dispersion"],
+            may_write=[
+                "results/arrays/*/dispersion.csv",
+                "results/arrays/*/layouts.csv",
+                "results/arrays/*/coherency.csv",
+            ],
+        ),
+        files=named_files,
     shell:
-        PLAN.command("measure_arrays")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
 
 
 rule invert_arrays:
-    """Write results/arrays.csv, and each array's profiles."""
+    """Invert each array, with its site's H/V, for an ensemble of Vs profiles."""
     input:
-        PLAN.inputs("invert_arrays"),
+        measured=rules.measure_arrays.output.measured,
+        sites=rules.collect_sites.output.sites,
     output:
-        PLAN.receipt("invert_arrays"),
+        profiles=".microzone/work/profiles.json",
+        table="results/arrays.csv",
+        manifest=manifest("profiles"),
     log:
-        PLAN.log("invert_arrays"),
-    threads: PLAN.array_threads
+        "logs/invert_arrays.log",
+    threads: RESOURCES.array_threads
     resources:
-        mem_mb=PLAN.array_memory_mb,
-        runtime=PLAN.array_minutes,
+        mem_mb=RESOURCES.array_memory_mb,
+        runtime=RESOURCES.array_minutes,
+    params:
+        given=CAMPAIGN.given(
+            "invert_arrays",
+            settings=[
+                "inversion.data",
+                "inversion.joint_hv",
+                "inversion.method",
+                "inversion.modes",
+                "inversion.members",
+                "inversion.seed",
+                "inversion.water_table_m",
+                "inversion.bedrock_vs_m_s",
+                "depth.max_distance_m",
+            ],
+            may_write=["results/arrays/*/profile.csv", "results/arrays/*/ensemble.csv"],
+        ),
+        files=named_files,
     shell:
-        PLAN.command("invert_arrays")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"

@@ -1,39 +1,60 @@
-rule report:
-    input:
-        PLAN.target("report"),
-    localrule: True
-
-
-rule sheets:
-    input:
-        PLAN.target("sheets"),
-    localrule: True
+# The jobs whose notes the report repeats.
+NOTING = ["sites", "calibration", "statistics", "rasters", "validation", "review_list"]
+if CAMPAIGN.has_arrays:
+    NOTING[3:3] = ["dispersion_curves", "profiles"]
 
 
 rule write_report:
-    """Write results/report.html."""
+    """Write the report: one file that works offline."""
     input:
-        PLAN.inputs("write_report"),
+        sites=rules.collect_sites.output.sites,
+        depths=rules.calibrate_depth.output.depths,
+        areas=rules.decluster_sites.output.areas,
+        reviews=rules.review_sites.output.reviews,
+        drawn=rules.draw_maps.output.drawn,
+        rasters=rules.draw_maps.output.manifest,
+        statistics=rules.decluster_sites.output.statistics,
+        validated=rules.validate_maps.output.validated,
+        profiles=rules.invert_arrays.output.profiles if CAMPAIGN.has_arrays else [],
+        provenance=rules.write_provenance.output.provenance,
+        provenance_manifest=rules.write_provenance.output.manifest,
+        remarks=rules.write_provenance.output.remarks,
+        notes=[manifest(name) for name in NOTING],
     output:
-        PLAN.receipt("write_report"),
+        report="results/report.html",
+        manifest=manifest("report"),
     log:
-        PLAN.log("write_report"),
+        "logs/write_report.log",
     localrule: True
+    params:
+        given=CAMPAIGN.given("write_report"),
+        files=named_files,
     shell:
-        PLAN.command("write_report")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
 
 
 rule write_sheets:
-    """Write a PDF for each station, and the maps for print."""
+    """Print a page for each station, and the maps for publication."""
     input:
-        PLAN.inputs("write_sheets"),
+        sites=rules.collect_sites.output.sites,
+        depths=rules.calibrate_depth.output.depths,
+        areas=rules.decluster_sites.output.areas,
+        area=rules.read_area.output.area,
+        drawn=rules.draw_maps.output.drawn,
+        rasters=rules.draw_maps.output.manifest,
     output:
-        PLAN.receipt("write_sheets"),
+        manifest=manifest("sheets"),
     log:
-        PLAN.log("write_sheets"),
+        "logs/write_sheets.log",
     threads: 8
     resources:
-        mem_mb=PLAN.memory_mb,
-        runtime=PLAN.minutes,
+        mem_mb=RESOURCES.memory_mb,
+        runtime=RESOURCES.minutes,
+    params:
+        given=CAMPAIGN.given(
+            "write_sheets",
+            may_write=["results/sheets/*.pdf", "results/figures/*.pdf", "results/figures/*.png"],
+        ),
+        files=named_files,
     shell:
-        PLAN.command("write_sheets")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"

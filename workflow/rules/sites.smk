@@ -1,73 +1,85 @@
-rule sites:
+rule calibrate_depth:
+    """Find the relation between f0 and depth, and give each site its depth."""
     input:
-        PLAN.target("sites"),
-    localrule: True
-
-
-rule assess_stations:
-    """Reject windows, pick peaks and class a batch of stations, into the station cache."""
-    input:
-        PLAN.before_assessing,
+        sites=rules.collect_sites.output.sites,
+        boreholes=rules.read_boreholes.output.boreholes,
+        profiles=rules.invert_arrays.output.profiles if CAMPAIGN.has_arrays else [],
     output:
-        PLAN.batch("assessed"),
+        depths=".microzone/work/depths.json",
+        manifest=manifest("calibration"),
     log:
-        PLAN.log("assess_stations/{batch}"),
-    resources:
-        mem_mb=PLAN.memory_mb,
-        runtime=PLAN.minutes,
-    shell:
-        PLAN.command("assess_stations", "{wildcards.batch}")
-
-
-rule collect_sites:
-    """Gather the stations, and write results/peaks.csv."""
-    input:
-        PLAN.inputs("collect_sites"),
-        PLAN.assessed(),
-    output:
-        PLAN.receipt("collect_sites"),
-    log:
-        PLAN.log("collect_sites"),
+        "logs/calibrate_depth.log",
+    priority: 1
     localrule: True
+    params:
+        given=CAMPAIGN.given(
+            "calibrate_depth",
+            settings=["depth", "inversion.vs30_reach_m"],
+            may_write=["results/calibration.json", "results/boreholes.csv"],
+        ),
+        files=named_files,
     shell:
-        PLAN.command("collect_sites")
-
-
-rule review_sites:
-    """Check sites against their neighbours, and write results/review_list.csv."""
-    input:
-        PLAN.inputs("review_sites"),
-    output:
-        PLAN.receipt("review_sites"),
-    log:
-        PLAN.log("review_sites"),
-    localrule: True
-    shell:
-        PLAN.command("review_sites")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
 
 
 rule decluster_sites:
-    """Write results/spatial_statistics.json."""
+    """Give each site its Voronoi cell and weight, and describe the area."""
     input:
-        PLAN.inputs("decluster_sites"),
+        sites=rules.collect_sites.output.sites,
+        depths=rules.calibrate_depth.output.depths,
+        area=rules.read_area.output.area,
     output:
-        PLAN.receipt("decluster_sites"),
+        areas=".microzone/work/areas.json",
+        statistics="results/spatial_statistics.json",
+        manifest=manifest("statistics"),
     log:
-        PLAN.log("decluster_sites"),
+        "logs/decluster_sites.log",
     priority: 1
     localrule: True
+    params:
+        given=CAMPAIGN.given("decluster_sites"),
+        files=named_files,
     shell:
-        PLAN.command("decluster_sites")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
+
+
+rule review_sites:
+    """Compare the sites with one another, and list those that deserve a look."""
+    input:
+        sites=rules.collect_sites.output.sites,
+    output:
+        reviews=".microzone/work/reviews.json",
+        table="results/review_list.csv",
+        manifest=manifest("review_list"),
+    log:
+        "logs/review_sites.log",
+    localrule: True
+    params:
+        given=CAMPAIGN.given(
+            "review_sites",
+            settings=["classes.neighbour_factor", "maps.curve_clusters"],
+            may_write=["results/curve_clusters.csv"],
+        ),
+        files=named_files,
+    shell:
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
 
 
 rule write_sites:
-    """Write results/sites.csv."""
+    """Write the site table."""
     input:
-        PLAN.inputs("write_sites"),
+        sites=rules.collect_sites.output.sites,
+        depths=rules.calibrate_depth.output.depths,
+        areas=rules.decluster_sites.output.areas,
+        reviews=rules.review_sites.output.reviews,
     output:
-        PLAN.receipt("write_sites"),
+        table="results/sites.csv",
+        manifest=manifest("site_table"),
     log:
-        PLAN.log("write_sites"),
+        "logs/write_sites.log",
     localrule: True
+    params:
+        given=CAMPAIGN.given("write_sites"),
+        files=named_files,
     shell:
-        PLAN.command("write_sites")
+        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"

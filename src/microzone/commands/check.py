@@ -6,19 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.aliases import Json
 from microzone.campaign.elevation import elevation_at
 from microzone.campaign.inputs import Inputs, read_inputs
-from microzone.campaign.records import Station
+from microzone.campaign.records import SensorRow, Station
+from microzone.engine.filling import reading_limit_s
 from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
-from microzone.files import crs as positions
+from microzone.files.crs import WGS84, Place, convert
 from microzone.files.folder import resolve
-from microzone.messages.sentences import listing
+from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.spatial.grid import Grid
-from microzone.steps.compute_curves import inspect, time_limit_s
-from microzone.steps.tasks import as_json, stage_inputs
+from microzone.station.curves import inspect
+from microzone.station.recipes import curves_recipe
 
+# Our choice: a header's position is wrong by more than any GPS, or is the table's with its two
+# angles exchanged.
+_SWAPPED_WITHIN_DEG = 0.01
 _HEADER_APART_M = 500.0
 
 
@@ -33,79 +37,88 @@ def main(arguments: argparse.Namespace) -> int:
         _check_grid(inputs)
     with problems.caught():
         _check_dem(root, inputs)
+    faults = [*problems.fatal, *problems.rows]
     for note in problems.notes:
-        print(f"note: {note}")
-    for message in [*problems.fatal, *problems.rows]:
-        for line in str(message).splitlines():
-            print(f"problem: {line}")
-    count = sum(len(str(message).splitlines()) for message in [*problems.fatal, *problems.rows])
-    verdict = f"{count} problem{'s' * (count != 1)}." if count else "no problems."
+        print(Message("engine.note", text=note))
+    for fault in faults:
+        print(Message("engine.problem", text=fault))
+    checked, count = len(inputs.table.stations), len(faults)
     if problems.fatal:
-        verdict += " A run cannot start."
-    elif count:
-        verdict += " A run goes on past these."
-    print(f"{len(inputs.table.stations)} stations checked: {verdict}")
-    return 2 if count else 0
+        print(Message("commands.checked_fatal", stations=checked, count=count))
+    elif faults:
+        print(Message("commands.checked_with_problems", stations=checked, count=count))
+    else:
+        print(Message("commands.checked_sound", stations=checked))
+    return 2 if faults else 0
 
 
 def _check_files(root: Path, inputs: Inputs) -> None:
     settings = inputs.settings.model_dump(mode="json")
 
-    def look(station: Station) -> tuple[Station, list[str], list[str]]:
+    def look(station: Station) -> Problems:
         paths = [root / name for name in station.files]
         response = root / station.response if station.response else None
         try:
-            given = stage_inputs(station, settings)[0]
-            notes, position = inspect(paths, station.files, given, response)
+            notes, position = inspect(
+                paths, station.files, curves_recipe(station, settings), response
+            )
         except Exception as error:
-            return station, [str(explain(error))], []
-        return station, [], [*notes, *_compare_positions(station, position, inputs.table.map_crs)]
+            return Problems(rows=[inputs.table.at(station, explain(error))])
+        notes += _compare_positions(station, position, inputs.table.map_crs)
+        return Problems(notes=[inputs.table.at(station, note) for note in notes])
 
-    def tell(result: tuple[Station, list[str], list[str]]) -> None:
-        station, faults, notes = result
-        inputs.problems.rows += [inputs.table.at(station, fault) for fault in faults]
-        inputs.problems.notes += [inputs.table.at(station, note) for note in notes]
+    def lost(station: Station, fate: Message) -> Problems:
+        cause = Message("commands.reader_lost", file=station.files[0], fate=fate)
+        return Problems(rows=[inputs.table.at(station, cause)])
 
-    run_each(
-        [station for station in inputs.table.stations if station.files],
-        look,
-        lambda station: time_limit_s(sum((root / name).stat().st_size for name in station.files)),
-        lambda station, fate: (station, [f"reading {station.files[0]} {fate}. Copy it again."], []),
-        tell,
-    )
+    def keep(found: Problems) -> None:
+        inputs.problems.rows += found.rows
+        inputs.problems.notes += found.notes
+
+    with_files = [station for station in inputs.table.stations if station.files]
+    run_each(with_files, look, lambda station: _limit_s(root, station.files), lost, keep)
+
+
+def _limit_s(root: Path, files: list[str]) -> float:
+    return reading_limit_s(sum((root / name).stat().st_size for name in files))
 
 
 def _check_sensors(root: Path, inputs: Inputs) -> None:
-    def look(pair: tuple[str, Json]) -> list[str]:
-        from microzone.steps.measure_arrays import read_sensor
+    def look(sensor: tuple[str, SensorRow]) -> list[Message]:
+        from microzone.survey.dispersion import read_sensor
 
         try:
-            read_sensor(root, pair[1], [])
+            read_sensor(root, sensor[1], [])
         except Exception as error:
-            return lost(pair, str(explain(error)))
+            return fault(sensor, explain(error))
         return []
 
-    def lost(pair: tuple[str, Json], fate: str) -> list[str]:
-        return [f"{inputs.settings.arrays}, array {pair[0]} ({pair[1]['name']}): {fate}"]
+    def fault(sensor: tuple[str, SensorRow], cause: Message) -> list[Message]:
+        file, (array, row) = inputs.settings.arrays, sensor
+        return [Message("commands.of_sensor", file=file, array=array, name=row.name, cause=cause)]
 
-    sensors = [(site.name, as_json(row)) for site in inputs.arrays for row in site.sensors]
-    run_each(sensors, look, lambda pair: 600, lost, inputs.problems.rows.extend)
+    sensors = [(site.name, row) for site in inputs.arrays for row in site.sensors]
+    run_each(
+        sensors, look, lambda own: _limit_s(root, own[1].files), fault, inputs.problems.rows.extend
+    )
 
 
-def _compare_positions(station: Station, header: tuple[float, float] | None, crs: str) -> list[str]:
+def _compare_positions(
+    station: Station, header: tuple[float, float] | None, crs: str
+) -> list[Message]:
     if header is None or station.lon is None or station.lat is None:
         return []
     try:
-        point = positions.convert(positions.Place(*header, positions.WGS84), crs)
+        point = convert(Place(*header, WGS84), crs)
         if math.dist(point, (station.x or 0.0, station.y or 0.0)) < _HEADER_APART_M:
             return []
     except InputError:
         pass  # too far apart to share a map
-    swapped = math.dist(header, (station.lat, station.lon)) < 0.01
-    return [
-        f"its file says lon {header[0]:.5f}, lat {header[1]:.5f}, but the table's position is "
-        f"used. {'Are lon and lat swapped?' if swapped else 'Check which is right.'}"
-    ]
+    if math.dist(header, (station.lat, station.lon)) < _SWAPPED_WITHIN_DEG:
+        cure = Message("commands.are_they_swapped")
+    else:
+        cure = Message("commands.check_which")
+    return [Message("commands.header_position", lon=header[0], lat=header[1], cure=cure)]
 
 
 def _check_grid(inputs: Inputs) -> None:
@@ -128,6 +141,4 @@ def _check_dem(root: Path, inputs: Inputs) -> None:
         if lacking := [
             s.name for s, height_m in zip(placed, heights_m, strict=True) if np.isnan(height_m)
         ]:
-            inputs.problems.rows.append(
-                f"{label}: has no elevation at {listing(lacking)}. Extend it."
-            )
+            inputs.problems.rows.append(Message("commands.no_elevation", file=label, names=lacking))

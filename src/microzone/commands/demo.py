@@ -4,7 +4,9 @@ import argparse
 import shlex
 
 from microzone.campaign.demo import write_demo
-from microzone.commands import engine, run
+from microzone.commands import run
+from microzone.engine.runner import Options
+from microzone.messages import Message
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -12,11 +14,10 @@ def main(arguments: argparse.Namespace) -> int:
     root = arguments.folder
     write_demo(root, arguments.sites, arguments.seed, arrays=arguments.arrays)
     print(
-        f"Wrote a synthetic basin of {arguments.sites} sites to {root}, a few of them bad on "
-        f"purpose. The true values are in {root / 'truth'}.",
+        Message("commands.demo_written", count=arguments.sites, folder=root, truth=root / "truth"),
         flush=True,
     )
     if arguments.no_run:
-        print(f"Next: microzone run {shlex.quote(str(root))}")
+        print(Message("commands.next_run", folder=shlex.quote(str(root))))
         return 0
-    return run.run(root, ["all"], engine.Options(debug=arguments.debug))
+    return run.run(root, ["all"], Options(debug=arguments.debug))

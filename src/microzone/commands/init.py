@@ -6,18 +6,18 @@ from collections import Counter
 from pathlib import Path
 
 from microzone.aliases import Json
+from microzone.engine.filling import reading_limit_s
 from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
 from microzone.files.folder import CONFIG, shown, write_text
 from microzone.files.sources import files_below, natural_order
 from microzone.files.spreadsheet import write_csv
-from microzone.messages.sentences import listing
+from microzone.messages import Message
 from microzone.recordings import grouping
 from microzone.recordings.read import CurveFileError, read_channels
 from microzone.recordings.timeline import show_time
 from microzone.report.reference import commented_config
 from microzone.settings.model import Settings
-from microzone.steps.compute_curves import time_limit_s
 
 _MOST_FILES = 500_000
 _FEWEST_ROWS = 2000  # a shorter file of numbers with no rate is some table, not a recording
@@ -31,27 +31,27 @@ def main(arguments: argparse.Namespace) -> int:
     table = root / defaults.stations
     has_rows = table.exists() and len(table.read_bytes().splitlines()) > 1
     if has_rows and (arguments.recordings or (root / CONFIG).exists()):
-        raise InputError(f"{table} exists, and is left as it is. Move it away to draft anew.")
+        raise InputError(Message("commands.table_exists", file=table))
     rows = _draft(arguments.recordings, root, defaults) if arguments.recordings else []
     if not (root / CONFIG).exists():
         write_text(root / CONFIG, commented_config())
-        print(f"Wrote {root / CONFIG}")
+        print(Message("commands.wrote", file=root / CONFIG))
     if rows or not table.exists():
         always = ("station", "lon", "lat") if rows else ("station", "lon", "lat", "recording")
         columns = [
             c for c in _COLUMNS if c in always or any(row.get(c) is not None for row in rows)
         ]
         write_csv(table, columns, rows)
-        print(f"Wrote {table} with {len(rows)} stations")
+        print(Message("commands.wrote_table", file=table, count=len(rows)))
     unplaced = [row["station"] for row in rows if row.get("lon") is None]
     if unplaced:
-        print(f"Fill in lon and lat, which no header gives, for: {listing(unplaced)}")
+        print(Message("commands.fill_in_positions", names=unplaced))
     if len(unplaced) < len(rows):
-        print("The positions come from the files' headers; check them.")
+        print(Message("commands.positions_from_headers"))
     if not rows:
-        print("Give each station a row: a name, a position, and a recording, curve or f0_hz.")
+        print(Message("commands.give_rows"))
     folder = shlex.quote(str(root))
-    print(f"Then: microzone check {folder}, and microzone run {folder}")
+    print(Message("commands.next_check", folder=folder))
     return 0
 
 
@@ -59,16 +59,16 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
     if not folder.is_dir() and (root / folder).is_dir():
         folder = root / folder
     if not folder.is_dir():
-        raise InputError(f"--recordings {folder}: no such folder.")
+        raise InputError(Message("commands.no_such_folder", folder=folder))
     folder, root = folder.resolve(), root.resolve()
     ours = [root / name for name in ("config", "results", "logs")]
     files = [f for f in files_below(folder, _MOST_FILES) if not any(map(f.is_relative_to, ours))]
     groups: list[grouping.Group] = []
     rows: list[Json] = []
 
-    def take(found: list[grouping.Group] | Path | str) -> None:
-        if isinstance(found, str):
-            print(f"skipped {found}")
+    def take(found: list[grouping.Group] | Path | Message) -> None:
+        if isinstance(found, Message):
+            print(Message("commands.skipped", cause=found))
         elif isinstance(found, Path):
             rows.append({"station": found.stem, "curve": shown(found, root)})
         else:
@@ -77,8 +77,8 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
     run_each(
         files,
         lambda path: _look(path, shown(path, folder)),
-        lambda path: time_limit_s(path.stat().st_size),
-        lambda path, fate: f"{shown(path, folder)}: reading it {fate}.",
+        lambda path: reading_limit_s(path.stat().st_size),
+        lambda path, fate: Message("commands.reading_it", file=shown(path, folder), fate=fate),
         take,
     )
     recorded = [_row(group, root, defaults) for group in grouping.stations_of(groups, folder)]
@@ -88,22 +88,22 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
             row["station"] = shown(root / row["curve"], folder)
     rows += recorded
     if not rows:
-        raise InputError(f"{folder} holds no recording that can be read. Name another folder.")
+        raise InputError(Message("commands.no_recordings", folder=folder))
     return sorted(rows, key=lambda row: natural_order(row["station"]))
 
 
-def _look(path: Path, label: str) -> list[grouping.Group] | Path | str:
+def _look(path: Path, label: str) -> list[grouping.Group] | Path | Message:
     """Return a file's stations, or its path if it is a curve, or why it is neither."""
     try:
         found = grouping.describe(path, read_channels(path, label, []))
     except CurveFileError:
         return path
+    except InputError as error:
+        return error.message
     except Exception as error:
-        return (
-            str(explain(error)) if isinstance(error, InputError) else f"{label}: {explain(error)}"
-        )
+        return Message("common.in_file", file=label, cause=explain(error))
     found = [group for group in found if group.rate_hz or group.duration_s >= _FEWEST_ROWS]
-    return found or f"{label}: holds no ground motion."
+    return found or Message("commands.no_motion", file=label)
 
 
 def _row(group: grouping.Group, root: Path, defaults: Settings) -> Json:
@@ -121,13 +121,18 @@ def _row(group: grouping.Group, root: Path, defaults: Settings) -> Json:
     if group.position:
         row["lon"], row["lat"] = group.position
     if group.rate_hz and group.duration_s < defaults.curves.window_s - 0.5:
-        row |= {"exclude": "yes", "note": f"lasts only {group.duration_s:.0f} s; a test?"}
+        row |= {
+            "exclude": "yes",
+            "note": str(Message("commands.too_short", duration_s=group.duration_s)),
+        }
     elif not group.is_whole:
-        row["note"] = f"has only {len(group.components)} of 3 components"
+        row["note"] = str(Message("commands.lacks_components", count=len(group.components)))
     else:
         needs = {"components": "Z" not in group.components, "sampling_rate_hz": not group.rate_hz}
         if asked := [column for column, needed in needs.items() if needed]:
-            row |= dict.fromkeys(asked, "") | {"note": f"needs {' and '.join(asked)}"}
+            row |= dict.fromkeys(asked, "") | {
+                "note": str(Message("commands.needs", columns=asked))
+            }
     if "note" in row:
-        print(f"note: {group.name} {row['note']}")
+        print(Message("commands.note_on", name=group.name, note=row["note"]))
     return row

@@ -13,6 +13,7 @@ from microzone.earth.profile import Profile
 from microzone.errors import InputError
 from microzone.files.folder import atomic
 from microzone.files.spreadsheet import write_csv
+from microzone.messages import Message
 from microzone.problems import Problems
 
 _CURVES = {
@@ -29,17 +30,17 @@ _CURVES = {
 def main(arguments: argparse.Namespace) -> int:
     """Run the command."""
     if not 0.001 <= arguments.fmin_hz < arguments.fmax_hz <= 1000:
-        raise InputError("--fmin-hz must be below --fmax-hz, and both from 0.001 to 1000.")
+        raise InputError(Message("commands.model_band"))
     problems = Problems()
     profile = read_profile(arguments.profile, problems)
     if arguments.csv and arguments.csv.resolve() == arguments.profile.resolve():
-        raise InputError(f"--csv would overwrite {arguments.profile}. Name another file.")
+        raise InputError(Message("commands.would_overwrite", file=arguments.profile))
     frequency_hz = np.geomspace(arguments.fmin_hz, arguments.fmax_hz, arguments.frequencies)
     columns = _columns(profile, frequency_hz, arguments.modes, arguments.distance_m)
     for note in problems.notes:
-        print(f"note: {note}")
+        print(Message("engine.note", text=note))
     if not np.all(profile.damping_s):
-        print("note: Lunedei and Albarello's H/V is left out: it needs `damping_s` in every layer.")
+        print(Message("commands.needs_damping"))
     print(f"Vs30 {profile.vs30_m_s:.0f} m/s (NEHRP {nehrp_class(profile.vs30_m_s)})")
     for name, label in _CURVES.items():
         if name in columns:
@@ -97,7 +98,7 @@ def _plot(path: Path, profile: Profile, columns: dict[str, Array]) -> None:
     from matplotlib.figure import Figure
 
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{path}: --plot writes .png, .pdf or .svg. Rename it.")
+        raise InputError(Message("commands.plot_ending", file=path))
     figure = Figure((13, 5.8), layout="constrained")
     layers, ratios, velocities = figure.subplots(1, 3, width_ratios=(2, 4, 3))
     edges_m = np.append(profile.top_m, max(1.2 * profile.top_m[-1], 30))

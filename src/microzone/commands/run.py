@@ -4,13 +4,14 @@ import argparse
 import difflib
 from pathlib import Path
 
-from microzone.commands import engine
-from microzone.engine import lock
-from microzone.engine.fingerprints import library_version
+from microzone.engine import guard, lock
+from microzone.engine.runner import Options, Snakemake
+from microzone.engine.summary import manifests_of, summarise
 from microzone.errors import InputError
 from microzone.files.folder import CONFIG
-from microzone.steps.catalogue import TARGETS, needed_for
-from microzone.steps.summary import summarise
+from microzone.messages import Message
+
+TARGETS = ("curves", "sites", "arrays", "maps", "all", "report", "sheets")  # rules of the Snakefile
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -18,44 +19,51 @@ def main(arguments: argparse.Namespace) -> int:
     root, targets = arguments.folder, arguments.targets or ["all"]
     for target in targets:
         if target not in TARGETS:
-            near = difflib.get_close_matches(target, TARGETS, 1)
-            cure = f"Did you mean `{near[0]}`?" if near else f"There are {', '.join(TARGETS)}."
-            raise InputError(f"`{target}` is not a target. {cure}")
+            if near := difflib.get_close_matches(target, TARGETS, 1):
+                raise InputError(Message("commands.target_misspelt", target=target, near=near[0]))
+            raise InputError(Message("commands.target_unknown", target=target, known=TARGETS))
     if arguments.dry_run:
-        from microzone.commands.preview import preview
-        from microzone.steps.plan import make_plan
-
-        print("\n".join(preview(root, make_plan(root.resolve()), needed_for(targets))))
-        return 0
-    options = engine.Options(
-        arguments.cores, arguments.profile, arguments.snakemake, arguments.debug
-    )
+        return _preview(root, targets)
+    options = Options(arguments.cores, arguments.profile, arguments.snakemake, arguments.debug)
     return run(root, targets, options, strict=arguments.strict)
 
 
-def run(root: Path, targets: list[str], options: engine.Options, *, strict: bool = False) -> int:
+def _preview(root: Path, targets: list[str]) -> int:
+    with Snakemake(root, targets, Options(is_dry=True), None) as snakemake:
+        from microzone.engine.planning import make_plan
+        from microzone.engine.preview import preview
+
+        planned = make_plan(root.resolve())
+        print(*preview(root, planned, snakemake.run(planned.plan)), sep="\n")
+    return 0
+
+
+def run(root: Path, targets: list[str], options: Options, *, strict: bool = False) -> int:
     """Bring a campaign's results up to date, and return the exit status."""
     if not (root / CONFIG.parent).is_dir():
-        raise InputError(
-            f"{root} is not a campaign: it has no {CONFIG}. Start one with `microzone init`."
-        )
-    if options.profile == "slurm" and library_version("snakemake-executor-plugin-slurm") is None:
-        raise InputError(
-            "--profile slurm needs Snakemake's Slurm plugin: "
-            "pip install snakemake-executor-plugin-slurm"
-        )
+        raise InputError(Message("commands.no_campaign", folder=root, config=CONFIG))
+    if options.profile == "slurm":
+        from microzone.engine.fingerprints import library_version
+
+        if library_version("snakemake-executor-plugin-slurm") is None:
+            raise InputError(Message("commands.no_slurm_plugin"))
+    if "--unlock" in options.extra:
+        (root / lock.MARKER).unlink(missing_ok=True)
     descriptor = lock.acquire(root)
     try:
-        with engine.Snakemake(root, targets, options, descriptor) as snakemake:
-            from microzone.steps.plan import make_plan, save_plan
+        with Snakemake(root, targets, options, descriptor) as snakemake:
+            from microzone.engine.planning import make_plan  # while Snakemake imports its own
 
-            cores = None if options.is_remote else options.usable_cores
-            plan = make_plan(root.resolve())
-            if "arrays" in targets and not plan.inputs.arrays:
-                raise InputError(f"{CONFIG}: there are no arrays. Name their table in `arrays`.")
-            if not snakemake.run(save_plan(root, plan, cores)):
+            planned = make_plan(root.resolve())
+            if "arrays" in targets and not planned.plan.n_arrays:
+                raise InputError(Message("commands.no_arrays", config=CONFIG))
+            if snakemake.is_question:
+                snakemake.answer(planned.plan)
                 return 0
-        summary = summarise(root, needed_for(targets))
+            planned.memory.save()
+            manifests = manifests_of(root, snakemake.run(planned.plan))
+        guard.remove_void(root, manifests)
+        summary = summarise(root, planned.plan, manifests)
     finally:
         lock.release(root)
     print("\n".join(summary.lines))

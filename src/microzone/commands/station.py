@@ -12,8 +12,9 @@ from microzone.aliases import Json
 from microzone.campaign.config_file import merged, read_yaml
 from microzone.errors import InputError
 from microzone.files.folder import atomic
-from microzone.results.columns import SESAME_CRITERIA
+from microzone.messages import Message
 from microzone.station.analysis import OWN_COLUMNS, StationResult, analyse_station
+from microzone.station.criteria import SESAME_CRITERIA
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -23,13 +24,13 @@ def main(arguments: argparse.Namespace) -> int:
     for assignment in arguments.set:
         key, equals, value = assignment.partition("=")
         if not equals:
-            raise InputError(f"--set {assignment}: write it as KEY=VALUE.")
+            raise InputError(Message("commands.set_needs_value", text=assignment))
         if key in OWN_COLUMNS:
             row[key] = value
         else:
             settings = merged(settings, _nested(key, value))
     if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {arguments.plot}: give a name that ends in .png, .pdf or .svg.")
+        raise InputError(Message("commands.plot_ending", file=arguments.plot))
     result = analyse_station(arguments.files, settings, row)
     print(json.dumps(result.site, indent=2) if arguments.json else "\n".join(_lines(result.site)))
     if arguments.plot:
@@ -41,7 +42,7 @@ def _nested(key: str, text: str) -> Json:
     try:
         value = yaml.safe_load(text)
     except yaml.YAMLError:
-        raise InputError(f"--set {key}={text}: write the value as in config.yaml.") from None
+        raise InputError(Message("commands.set_not_yaml", key=key, text=text)) from None
     return reduce(lambda inner, name: {name: inner}, reversed(key.split(".")), value)
 
 

@@ -1,76 +1,110 @@
-"""Working through a batch in a child process, so that a crash or a hang costs one item."""
+"""Working through items in child processes, so that a crash or a hang costs one item."""
 
 import multiprocessing
 import signal
+from collections import deque
 from collections.abc import Callable, Sequence
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from microzone.messages import Message
+
 Item = TypeVar("Item")
+
+
+class _Worker:
+    """A child that works on the items whose indices it is sent."""
+
+    def __init__(
+        self, items: Sequence[Item], work: Callable[[Item], Any], limit_s: Callable[[Item], float]
+    ) -> None:
+        context = multiprocessing.get_context("fork")  # the child inherits the imports
+        self.pipe, childs_end = context.Pipe()
+        self.process = context.Process(
+            target=_serve, args=(items, work, limit_s, self.pipe, childs_end)
+        )
+        self.process.start()
+        childs_end.close()
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
 
 
 def run_each(
     items: Sequence[Item],
     work: Callable[[Item], Any],
     limit_s: Callable[[Item], float],
-    lost: Callable[[Item, str], Any],
+    lost: Callable[[Item, Message], Any],
     done: Callable[[Any], Any] = lambda result: None,
+    processes: int = 1,
 ) -> None:
     """Call ``work`` on each item, and ``done`` with its result, or with what ``lost`` returns.
 
-    ``lost`` is told what ended the child. An exception in ``work`` is raised here.
+    ``lost`` is told what ended the child. An exception in ``work`` is raised here. With one
+    process, the results come in order.
     """
-    context = multiprocessing.get_context("fork")  # the child inherits the imports
-    at = 0
-    while at < len(items):
-        receiver, sender = context.Pipe(duplex=False)
-        child = context.Process(target=_serve, args=(items[at:], work, limit_s, receiver, sender))
-        child.start()
-        sender.close()
-        try:
-            while at < len(items):
-                succeeded, result = receiver.recv()
+    waiting = deque(range(len(items)))
+    busy: dict[Any, tuple[_Worker, int]] = {}
+
+    def hand_out(worker: _Worker) -> None:
+        busy[worker.pipe] = worker, waiting[0]
+        worker.pipe.send(waiting.popleft())
+
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < processes:
+                hand_out(_Worker(items, work, limit_s))
+            for pipe in wait(list(busy)):
+                worker, at = busy[pipe]
+                try:
+                    succeeded, result = worker.pipe.recv()
+                except (EOFError, ConnectionError):
+                    worker.process.join()
+                    fate = _fate(worker.process.exitcode or 0, limit_s(items[at]))
+                    succeeded, result = True, lost(items[at], fate)
                 if not succeeded:
                     raise result
                 done(result)
-                at += 1
-        except EOFError:
-            child.join()
-            done(lost(items[at], _fate(child.exitcode or 0, limit_s(items[at]))))
-            at += 1
-        finally:
-            child.kill()
-            child.join()
-            receiver.close()
+                if waiting and worker.process.is_alive():
+                    hand_out(worker)
+                else:
+                    busy.pop(pipe)[0].stop()
+    finally:
+        for worker, _ in busy.values():
+            worker.stop()
 
 
 def _serve(
     items: Sequence[Item],
     work: Callable[[Item], Any],
     limit_s: Callable[[Item], float],
-    receiver: Connection,
-    sender: Connection,
+    parents_end: Connection,
+    pipe: Connection,
 ) -> None:
-    receiver.close()  # so that sending fails once the parent is gone
+    parents_end.close()  # so that the pipe fails once the parent is gone
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and ends the child
     signal.signal(signal.SIGALRM, signal.SIG_DFL)  # fatal even inside compiled code
-    for item in items:
-        signal.setitimer(signal.ITIMER_REAL, limit_s(item))
-        try:
-            message = True, work(item)
-        except Exception as error:
-            message = False, error
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        try:
-            sender.send(message)
-        except BrokenPipeError:
-            return
+    try:
+        while True:
+            item = items[pipe.recv()]
+            signal.setitimer(signal.ITIMER_REAL, limit_s(item))
+            try:
+                answer = True, work(item)
+            except Exception as error:
+                answer = False, error
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            pipe.send(answer)
+    except (EOFError, ConnectionError):
+        return
 
 
-def _fate(exit_code: int, limit_s: float) -> str:
+def _fate(exit_code: int, limit_s: float) -> Message:
     if exit_code == -signal.SIGALRM:
-        return f"did not finish in {limit_s:.0f} s"
+        return Message("engine.timed_out", limit_s=limit_s)
     if exit_code == -signal.SIGKILL:
-        return "was killed, probably for lack of memory"
-    how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit status {exit_code}"
-    return f"crashed ({how})"
+        return Message("engine.killed")
+    if exit_code < 0:
+        return Message("engine.crashed", signal=signal.strsignal(-exit_code))
+    return Message("engine.exited", status=exit_code)

@@ -12,6 +12,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from microzone.messages import Message
+
 CONFIG = Path("config/config.yaml")
 REVIEW = Path("config/review.csv")
 RESULTS = Path("results")
@@ -55,9 +57,15 @@ def write_text(path: Path, text: str) -> None:
 def write_json(path: Path, content: Any, *, indent: int | None = None) -> None:
     """Write strict JSON atomically; with ``indent`` it is meant for people."""
     text = json.dumps(
-        content, indent=indent, ensure_ascii=indent is None, allow_nan=False, default=str
+        content, indent=indent, ensure_ascii=indent is None, allow_nan=False, default=_in_words
     )
     write_text(path, text + "\n")
+
+
+def _in_words(message: Message) -> str:
+    if not isinstance(message, Message):
+        raise TypeError(f"JSON cannot hold a {type(message).__name__}")
+    return str(message)
 
 
 def read_json(path: Path) -> Any:

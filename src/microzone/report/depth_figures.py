@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from microzone.aliases import Array, Json
+from microzone.aliases import Array
 from microzone.depth.power_law import Z90, PowerLaw
 from microzone.report.symbols import hole_symbol
 from microzone.settings.relations import published_relations
-from microzone.spatial.sections import Section
+from microzone.survey.records import Hole
+from microzone.survey.sections import CrossSection
 
 _ZONE_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
@@ -22,12 +23,12 @@ def plain_log_axis(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def calibration_figure(laws: dict[str, PowerLaw], holes: list[Json], sites_hz: Array) -> Figure:
+def calibration_figure(laws: dict[str, PowerLaw], holes: list[Hole], sites_hz: Array) -> Figure:
     """Draw the relation and its boreholes, with the published relations behind them."""
     figure = Figure(figsize=(8.6, 5.4))
     axes = figure.add_axes((0.085, 0.1, 0.62, 0.83))
-    used = [hole for hole in holes if not hole["unused"]]
-    all_hz = np.array([*sites_hz, *(hole["f0_hz"] for hole in used)] or [1.0])
+    used = [hole for hole in holes if not hole.unused]
+    all_hz = np.array([*sites_hz, *(hole.f0_hz for hole in used)] or [1.0])
     span_hz = np.geomspace(all_hz.min() / 1.5, all_hz.max() * 1.5, 80)
     dashes = ("-", "--", ":", "-.", (0, (6, 1)), (0, (1, 3)), (0, (4, 1, 1, 1, 1, 1)))
     for relation, dash in zip(published_relations().values(), dashes, strict=False):
@@ -72,10 +73,8 @@ def calibration_figure(laws: dict[str, PowerLaw], holes: list[Json], sites_hz: A
         "Stopped above bedrock": ("v", "white"),
     }
     for label, (marker, fill) in symbols.items():
-        if own := [(hole["f0_hz"], hole["depth_m"]) for hole in used if hole_symbol(hole) == label]:
-            axes.plot(
-                *np.transpose(own), marker, mfc=fill, mec="black", mew=0.7, ms=5.5, label=label
-            )
+        if own := [(hole.f0_hz, hole.depth_m) for hole in used if hole_symbol(hole) == label]:
+            axes.plot(*np.array(own).T, marker, mfc=fill, mec="black", mew=0.7, ms=5.5, label=label)
     axes.plot(
         sites_hz,
         np.full(len(sites_hz), 0.015),
@@ -85,7 +84,7 @@ def calibration_figure(laws: dict[str, PowerLaw], holes: list[Json], sites_hz: A
         transform=axes.get_xaxis_transform(),
         label="f0 of the sites",
     )
-    shown_m = [*depth_m[[0, -1]], *(hole["depth_m"] for hole in used)]
+    shown_m = [*depth_m[[0, -1]], *(hole.depth_m for hole in used if hole.depth_m)]
     axes.set(
         xscale="log",
         yscale="log",
@@ -111,10 +110,9 @@ def calibration_figure(laws: dict[str, PowerLaw], holes: list[Json], sites_hz: A
     return figure
 
 
-def section_figure(
-    name: str, image: Section | None, profile: dict[str, Array], sites: list[Json], deepest_m: float
-) -> Figure:
+def section_figure(name: str, section: CrossSection) -> Figure:
     """Draw H/V against depth, with the map's bedrock and its interval along the line."""
+    image, profile, deepest_m = section.image, section.profile, section.deepest_m
     figure = Figure(figsize=(10, 4.8), layout="constrained")
     axes = figure.subplots()
     distance_m, depth_m = profile["distance_m"], profile["depth_m"]
@@ -132,7 +130,7 @@ def section_figure(
     axes.plot(distance_m, depth_m, color="black", label="Bedrock on the map")
     for key, label in (("depth_low_m", "90 % interval"), ("depth_high_m", None)):
         axes.plot(distance_m, profile[key], color="black", lw=0.7, ls="--", label=label)
-    with_depth = [(site["along_m"], site["depth_m"]) for site in sites if site.get("depth_m")]
+    with_depth = [(along_m, site.depth.median_m) for along_m, site in section.sites if site.depth]
     if with_depth:
         axes.plot(
             *np.transpose(with_depth),
@@ -143,13 +141,13 @@ def section_figure(
             label="Bedrock at a site",
         )
     top = axes.secondary_xaxis("top")
-    named: list[Json] = []
-    for site in sites:  # as many names as have room
-        if not named or site["along_m"] - named[-1]["along_m"] > distance_m[-1] / 70:
-            named.append(site)
+    named: list[tuple[float, str]] = []
+    for along_m, site in section.sites:  # as many names as have room
+        if not named or along_m - named[-1][0] > distance_m[-1] / 70:
+            named.append((along_m, site.name[:14]))
     top.set_xticks(
-        [site["along_m"] for site in named],
-        [site["station"][:14] for site in named],
+        [along_m for along_m, _ in named],
+        [label for _, label in named],
         rotation=90,
         fontsize=7,
         parse_math=False,

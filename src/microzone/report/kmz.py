@@ -10,18 +10,13 @@ from PIL import Image, ImageDraw
 from rasterio import warp
 from rasterio.transform import array_bounds, from_bounds
 
-from microzone.aliases import Array, Json
+from microzone.aliases import Array
 from microzone.report.scales import Scale
 from microzone.report.symbols import SYMBOLS, symbol_of
 from microzone.report.templates import render
+from microzone.station.record import Site
 
 _CORNERS = {"o": (24, 0), "^": (3, 0), "v": (3, 180), "s": (4, 0), "X": (4, 45)}  # sides, turn
-_TOLD = {
-    "f0_hz": "f0 {:.3g} Hz",
-    "a0": "A0 {:.3g}",
-    "depth_m": "depth {:.0f} m",
-    "class": "class {}",
-}
 
 
 @dataclass(frozen=True)
@@ -35,7 +30,7 @@ class Overlay:
     scale: Scale
 
 
-def kmz(title: str, sites: list[Json], overlays: list[Overlay], crs: str) -> bytes:
+def kmz(title: str, sites: list[Site], overlays: list[Overlay], crs: str) -> bytes:
     """Return the archive. Its icons are inside it, so it asks nothing of the network."""
     files, boxes = {}, []
     for at, (marker, fill) in enumerate(SYMBOLS.values()):
@@ -48,9 +43,15 @@ def kmz(title: str, sites: list[Json], overlays: list[Overlay], crs: str) -> byt
         files[f"{overlay.stem}_legend.png"] = _png(_legend(overlay))
         boxes.append(vars(overlay) | {"west": west, "south": south, "east": east, "north": north})
     marks = [
-        site | {"symbol": list(SYMBOLS).index(symbol_of(site)), "description": _description(site)}
+        {
+            "station": site.name,
+            "lon": site.station.lon,
+            "lat": site.station.lat,
+            "symbol": list(SYMBOLS).index(symbol_of(site)),
+            "description": _description(site),
+        }
         for site in sites
-        if site["lon"] is not None and not site["stray"]
+        if site.station.lon is not None and not site.station.stray
     ]
     document = render("campaign.kml", title=title, symbols=SYMBOLS, overlays=boxes, sites=marks)
     content = io.BytesIO()
@@ -60,10 +61,16 @@ def kmz(title: str, sites: list[Json], overlays: list[Overlay], crs: str) -> byt
     return content.getvalue()
 
 
-def _description(site: Json) -> str:
+def _description(site: Site) -> str:
     """Return the balloon, which Google Earth shows as HTML."""
-    values = ", ".join(form.format(site[key]) for key, form in _TOLD.items() if site.get(key))
-    return f"{html.escape(values)}<br>{html.escape(site['reason'])}"
+    facts = {
+        "f0 {:.3g} Hz": site.f0_hz,
+        "A0 {:.3g}": site.a0,
+        "depth {:.0f} m": site.depth.median_m if site.depth else None,
+        "class {}": site.quality_class,
+    }
+    values = ", ".join(form.format(value) for form, value in facts.items() if value)
+    return f"{html.escape(values)}<br>{html.escape(str(site.reason))}"
 
 
 def _png(image: Image.Image) -> bytes:

@@ -7,11 +7,12 @@ import shapely
 from matplotlib import colors, patheffects
 from matplotlib.figure import Figure
 
-from microzone.aliases import Array, Json
+from microzone.aliases import Array
 from microzone.files import crs as positions
 from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, linear_ticks, scale_of
 from microzone.report.symbols import SYMBOLS, symbol_of
 from microzone.spatial.rounding import round_step
+from microzone.station.record import Site
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _LONGEST_IN = 7.0
@@ -24,7 +25,7 @@ def map_figure(
     values: Array,
     bounds_m: tuple[float, ...],
     boundary: Any,
-    sites: list[Json],
+    sites: list[Site],
     crs: str,
     is_flat: Array | None = None,
 ) -> Figure:
@@ -73,10 +74,10 @@ def map_figure(
     return figure
 
 
-def _draw_sites(axes: Any, sites: list[Json]) -> None:
+def _draw_sites(axes: Any, sites: list[Site]) -> None:
     size = float(np.clip(70 / np.sqrt(len(sites)), 1.5, 6.5))
     for label, (marker, fill) in SYMBOLS.items():
-        points = [(s["x"], s["y"]) for s in sites if s["x"] is not None and symbol_of(s) == label]
+        points = [s.point_m for s in sites if s.station.x is not None and symbol_of(s) == label]
         if points:
             style = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.4}
             axes.plot(*np.array(points).T, marker, markersize=size, label=label, **style)

@@ -7,12 +7,16 @@ import numpy as np
 import shapely
 
 from microzone.aliases import Array, Json
-from microzone.depth.power_law import Z90, law_from
+from microzone.depth.power_law import Z90
 from microzone.report.packing import pack_raster
 from microzone.report.scales import CLASS_COLOURS, CLASS_LABELS, Scale, scale_of
 from microzone.report.symbols import hole_symbol, symbol_of
-from microzone.results.columns import CRITERIA_TITLES
 from microzone.settings.relations import published_relations
+from microzone.station.criteria import CRITERIA_TITLES
+from microzone.station.record import ListedPeak, Review, Site
+from microzone.station.site_columns import SITES
+from microzone.survey.laws import REGIONAL, laws_of
+from microzone.survey.records import Depths
 
 # Raster: its button, its legend's title, and the unit of its values.
 LAYERS = {
@@ -24,10 +28,10 @@ LAYERS = {
     "a0": ("A0", "Peak amplitude A0", ""),
     "bedrock_elevation": ("Bedrock elevation", "Elevation of bedrock (m)", "m"),
 }
-_COLUMNS = (
-    *("station", "status", "reason", "class", "class_type", "source", "zone", "warnings", "stray"),
-    *("f0_hz", "a0", "f0_windows_hz", "neighbours_f0_hz", "window_s", "review_rank", "concerns"),
-    *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated", "decision"),
+_NAMES = {
+    *("station", "status", "reason", "class", "class_type", "source", "zone", "warnings"),
+    *("f0_hz", "a0", "f0_windows_hz", "neighbours_f0_hz", "window_s", "review_rank"),
+    *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated"),
     *("vs30_estimate_m_s", "nehrp_class_estimate"),
     *(
         f"{key}{end}"
@@ -35,7 +39,8 @@ _COLUMNS = (
         for key, _ in own
         for end in ("", "_value", "_threshold")
     ),
-)
+}
+_COLUMNS = [column for column in SITES if column.name in _NAMES]
 
 
 def _short(value: Any) -> Any:
@@ -57,12 +62,12 @@ def palettes() -> Json:
     return {"heat_palette": _palette(heat), "flat_colour": _rgb(CLASS_COLOURS[0])}
 
 
-def view_of(sites: list[Json], boundary: Any) -> list[float]:
+def view_of(sites: list[Site], boundary: Any) -> list[float]:
     """Return the bounds that the map opens on."""
     if boundary is not None:
         return list(boundary.bounds)
     points_m = np.array(
-        [(s["x"], s["y"]) for s in sites if s["x"] is not None and not s["stray"]] or [(0, 0)]
+        [s.point_m for s in sites if s.station.x is not None and not s.station.stray] or [(0, 0)]
     )
     return [*(points_m.min(axis=0) - 100.0).tolist(), *(points_m.max(axis=0) + 100.0).tolist()]
 
@@ -73,7 +78,7 @@ def rings(area: Any, origin_m: list[float]) -> list[list[float]]:
     return [(shapely.get_coordinates(ring) - origin_m).round(1).ravel().tolist() for ring in own]
 
 
-def layers(rasters: dict[str, Array], sites: list[Json]) -> list[Json]:
+def layers(rasters: dict[str, Array], sites: list[Site]) -> list[Json]:
     """Describe each layer of the map."""
 
     def described(name: str, label: str, title: str, scale: Scale) -> Json:
@@ -96,48 +101,57 @@ def layers(rasters: dict[str, Array], sites: list[Json]) -> list[Json]:
         else:
             layer["palette"] = _palette(scale)
         result.append(layer | {"packed": pack_raster(np.log(values) if is_ln else values)})
-    if f0_hz := [site["f0_hz"] for site in sites if site.get("cell") and site.get("f0_hz")]:
+    if f0_hz := [site.f0_hz for site in sites if site.share and site.share.cell and site.f0_hz]:
         scale = scale_of("f0", rasters.get("f0", np.array(f0_hz)))
         layer = described("voronoi", "Voronoi cells", "f0 (Hz) of each cell's own site", scale)
         result.append(layer | {"palette": _palette(scale)})
     return result
 
 
-def site_records(sites: list[Json], origin_m: list[float]) -> Json:
+def site_records(sites: list[Site], origin_m: list[float]) -> Json:
     """Return the sites as columns and rows."""
-    index_of = {site["row"]: at for at, site in enumerate(sites)}
-    names, seen = Counter(site["station"] for site in sites), Counter[str]()
+    index_of = {site.station.row: at for at, site in enumerate(sites)}
+    names, seen = Counter(site.name for site in sites), Counter[str]()
     rows = []
     for site in sites:
-        seen[site["station"]] += 1
+        seen[site.name] += 1
+        station, review, cell = (
+            site.station,
+            site.review or Review(),
+            site.share and site.share.cell,
+        )
+        # The station's pane shows its reason already.
+        concerns = [str(own) for own in review.concerns if "reason" not in own.values]
         added = {
-            "x": site["x"] and round(site["x"], 1),
-            "y": site["y"] and round(site["y"], 1),
+            "stray": station.stray,
+            "decision": station.decision,
+            "concerns": "; ".join(concerns),
+            "x": station.x and round(station.x, 1),
+            "y": station.y and round(station.y, 1),
             "symbol": symbol_of(site),
-            "occurrence": seen[site["station"]] if names[site["station"]] > 1 else None,
-            "neighbours": [index_of[row] for row in site.get("neighbour_rows", [])],
-            "cell": site.get("cell") and rings(shapely.from_wkb(site["cell"]), origin_m),
-            "peaks": [
-                [
-                    _short(p["frequency_hz"]),
-                    _short(p["amplitude"]),
-                    p.get("sesame_clear"),
-                    "f0" if p["is_f0"] else p["doubt"] or "credible",
-                ]
-                for p in site["peaks"]
-            ],
+            "occurrence": seen[site.name] if names[site.name] > 1 else None,
+            "neighbours": [index_of[row] for row in review.neighbour_rows],
+            "cell": cell and rings(shapely.from_wkb(cell), origin_m),
+            "peaks": [_peak(peak) for peak in site.peaks],
         }
-        rows.append([*(_short(site.get(name)) for name in _COLUMNS), *added.values()])
-    return {"columns": [*_COLUMNS, *added], "rows": rows}
+        rows.append([*(column.cell(site) for column in _COLUMNS), *added.values()])
+    return {"columns": [*(column.name for column in _COLUMNS), *added], "rows": rows}
 
 
-def calibration(depths: Json, sites: list[Json]) -> Json | None:
+def _peak(peak: ListedPeak) -> list[Any]:
+    verdict = "f0" if peak.is_f0 else str(peak.doubt or "credible")
+    n_clear = peak.sesame.n_clear if peak.sesame else None
+    return [_short(peak.frequency_hz), _short(peak.amplitude), n_clear, verdict]
+
+
+def calibration(depths: Depths, sites: list[Site]) -> Json | None:
     """Return the lines and points of the calibration figure."""
-    if not depths["laws"]:
+    laws = laws_of(depths)
+    if not laws:
         return None
-    laws = {zone: law_from(fields) for zone, fields in depths["laws"].items()}
-    law, holes = laws.pop(""), [hole for hole in depths["boreholes"] if not hole["unused"]]
-    known_hz = [own["f0_hz"] for own in [*holes, *sites] if own.get("f0_hz")] or [1.0]
+    law, holes = laws.pop(REGIONAL), [hole for hole in depths.holes if not hole.unused]
+    all_hz = [*(hole.f0_hz for hole in holes), *(site.f0_hz for site in sites)]
+    known_hz = [hz for hz in all_hz if hz] or [1.0]
     f0_hz = np.geomspace(min(known_hz) / 1.4, max(known_hz) * 1.4, 40)
     depth_m, factor = (
         law.depth_m(f0_hz),
@@ -156,7 +170,5 @@ def calibration(depths: Json, sites: list[Json]) -> Json | None:
     return {key: [_short(value) for value in values.tolist()] for key, values in curves.items()} | {
         "published": ends(published_relations().values()),
         "zones": ends(laws.values()),
-        "points": [
-            [hole["f0_hz"], hole["depth_m"], hole["name"], hole_symbol(hole)] for hole in holes
-        ],
+        "points": [[hole.f0_hz, hole.depth_m, hole.name, hole_symbol(hole)] for hole in holes],
     }

@@ -1,6 +1,8 @@
 """The report's sentences, written from the settings and results of the run."""
 
 from microzone.aliases import Json
+from microzone.survey.headlines import points_of_calibration
+from microzone.survey.records import CalibrationSummary, MapError
 
 # As the text cites them, with what each is cited for.
 _REFERENCES = {
@@ -27,42 +29,40 @@ _FITS = {
 }
 
 
-def calibration_sentence(told: Json) -> str:
+def calibration_sentence(calibration: CalibrationSummary) -> str:
     """Say what the depths rest on."""
-    if not told:
+    if not calibration:
         return "There are no depths: they need a relation, or enough boreholes or arrays."
-    if told["method"] == "quarter_wavelength":
-        text = f"Depth is a quarter wavelength, with Vs = {told['vs_m_s']:g} m/s at the surface"
-        text += " and rising with depth" * (told["a"] is None)
+    if calibration["method"] == "quarter_wavelength":
+        text = (
+            f"Depth is a quarter wavelength, with Vs = {calibration['vs_m_s']:g} m/s at the surface"
+        )
+        if calibration["a"] is None:
+            text += " and rising with depth"
     else:
-        text = f"Depth z = {told['a']:.4g}·f0^−{told['b']:.4g}"
-    if told["method"] in _FITS:
-        text += f", from {points_of_calibration(told)}"
-        if told["loo_rmse_ln"] is not None:
-            text += f"; one left out is missed by {told['loo_rmse_ln']:.0%}"
-    elif "reference" in told:
-        text += f", from {told['reference']} ({told['region']}) and not calibrated here"
-    if own := sum("a" in zone for zone in told.get("zones", {}).values()):
+        text = f"Depth z = {calibration['a']:.4g}·f0^−{calibration['b']:.4g}"
+    if calibration["method"] in _FITS:
+        text += f", from {points_of_calibration(calibration)}"
+        if calibration["loo_rmse_ln"] is not None:
+            text += f"; one left out is missed by {calibration['loo_rmse_ln']:.0%}"
+    elif "reference" in calibration:
+        text += (
+            f", from {calibration['reference']} ({calibration['region']}) and not calibrated here"
+        )
+    if own := sum("a" in zone for zone in calibration.get("zones", {}).values()):
         text += f"; {own} zone(s) have their own"
     return f"{text}."
 
 
-def points_of_calibration(told: Json) -> str:
-    """Count what a relation was fitted on."""
-    arrays = told.get("n_arrays", 0)
-    counts = ((told["n"] - arrays, "borehole"), (arrays, "array profile"))
-    return " and ".join(f"{count} {kind}{'s' * (count > 1)}" for count, kind in counts if count)
-
-
-def validation_sentence(told: Json) -> str:
+def validation_sentence(error: MapError) -> str:
     """Say how far the map can be trusted."""
-    if told["rmse_ln"] is None:
-        return f"The map's error is not measured: {told['reason']}"
+    if error["rmse_ln"] is None:
+        return f"The map's error is not measured: {error['reason']}"
     text = (
-        f"The map misses f0 by {told['rmse_ln']:.1%} at sites left out, and its 90 % intervals "
-        f"hold {told['coverage_90']:.0%} of those {told['n_scored']}."
+        f"The map misses f0 by {error['rmse_ln']:.1%} at sites left out, and its 90 % intervals "
+        f"hold {error['coverage_90']:.0%} of those {error['n_scored']}."
     )
-    if other := told.get("with_elevation"):
+    if other := error.get("with_elevation"):
         text += (
             f" With a DEM, which this map does not use, it would be about {other['rmse_ln']:.1%}."
         )
@@ -70,7 +70,7 @@ def validation_sentence(told: Json) -> str:
 
 
 def methods(
-    settings: Json, sources: set[str], calibration: Json, validation: Json
+    settings: Json, sources: set[str], calibration: CalibrationSummary, validation: MapError
 ) -> tuple[list[str], list[str]]:
     """Return the paragraphs on methods, and the references that they cite."""
     first = [_curves(settings)] if "recording" in sources else []
@@ -161,24 +161,28 @@ def _peaks(settings: Json) -> str:
     )
 
 
-def _depth(settings: Json, told: Json) -> str:
-    if told and told["method"] in _FITS:
-        held = f", with b held at {told['b']:g}" if told["b_interval_95"] is None else ""
+def _depth(settings: Json, calibration: CalibrationSummary) -> str:
+    if calibration and calibration["method"] in _FITS:
+        held = (
+            f", with b held at {calibration['b']:g}" if calibration["b_interval_95"] is None else ""
+        )
         weights = " with Voronoi weights" * settings["depth"]["decluster"]
-        return f"{calibration_sentence(told)} It was fitted {_FITS[told['method']]}{weights}{held}."
-    return calibration_sentence(told) if told else ""
+        how = _FITS[calibration["method"]]
+        return f"{calibration_sentence(calibration)} It was fitted {how}{weights}{held}."
+    return calibration_sentence(calibration) if calibration else ""
 
 
-def _maps(maps: Json, validation: Json) -> str:
+def _maps(maps: Json, validation: MapError) -> str:
     how = {"linear": "linearly", "nearest": "from the nearest site"}.get(
         maps["method"], f"by {maps['method'].replace('_', ' ')}"
     )
     if maps["method"] == "kriging" and "variogram" in validation:
         variogram = validation["variogram"]
         how += f" of {'ln f0' if variogram['of'] == 'log' else 'the period'}"
-        how += f", with a{'n anisotropic' * maps['anisotropy']} Matérn variogram"
-        how += f" of smoothness {variogram['smoothness']:g}"
-        how += " and elevation as external drift" * validation["uses_elevation"]
+        article = "an anisotropic" if maps["anisotropy"] else "a"
+        how += f", with {article} Matérn variogram of smoothness {variogram['smoothness']:g}"
+        if validation["uses_elevation"]:
+            how += " and elevation as external drift"
     return (
         f"Sites of class {' or '.join(maps['classes']) or 'none'} and unclassed picks were "
         f"interpolated {how}. "

@@ -14,10 +14,13 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from microzone.results import array_columns
-from microzone.results.columns import BOREHOLES, PEAKS, SITES, Column
+from microzone.files.columns import Column
+from microzone.results import array_columns, dispersion_tables
+from microzone.results.columns import BOREHOLES
 from microzone.settings.model import FORMAT_VERSION, Settings
 from microzone.settings.validation import section_of
+from microzone.station.peak_columns import PEAKS
+from microzone.station.site_columns import SITES
 
 _MARK = "<!-- Below is written by `make docs`. -->\n"
 
@@ -110,9 +113,9 @@ def generated_pages(docs: Path) -> dict[Path, str]:
             "\n" + _column_table(f"Columns of {name}", columns)
             for name, columns in (
                 ("arrays.csv", array_columns.ARRAYS),
-                ("arrays/*/dispersion.csv", array_columns.DISPERSION),
-                ("arrays/*/layouts.csv", array_columns.LAYOUTS),
-                ("arrays/*/coherency.csv", array_columns.COHERENCY),
+                ("arrays/*/dispersion.csv", dispersion_tables.DISPERSION),
+                ("arrays/*/layouts.csv", dispersion_tables.LAYOUTS),
+                ("arrays/*/coherency.csv", dispersion_tables.COHERENCY),
                 ("arrays/*/profile.csv", array_columns.PROFILE),
                 ("arrays/*/ensemble.csv", array_columns.ENSEMBLE),
             )

@@ -9,15 +9,19 @@ from matplotlib.figure import Figure
 from microzone.aliases import Array, Json
 from microzone.report.depth_figures import plain_log_axis
 from microzone.report.packing import on_even_times
-from microzone.results.columns import CRITERIA_TITLES, REJECTIONS
+from microzone.station.criteria import CRITERIA_TITLES
+from microzone.station.record import REJECTIONS
+from microzone.station.site_columns import SITES
 
 # The columns that a sheet shows, besides the criteria. Only a change in these redraws it.
-SHOWN = (
+_SHOWN = (
     *("station", "lon", "lat", "x", "y", "status", "reason", "class", "class_type", "warnings"),
     *("f0_hz", "a0", "f0_windows_hz", "f0_sigma_ln", "t0_s", "period_class", "kg", "horizontal"),
     *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated", "n_windows"),
     *("n_windows_kept", "window_s", "duration_s", "sampling_rate_hz", "f0_by", "analyst_note"),
 )
+_CRITERIA = tuple(name for _, group in CRITERIA_TITLES for name, _ in group)
+COLUMNS = [column for column in SITES if column.name in _SHOWN or column.name.startswith(_CRITERIA)]
 _BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
 _VERDICTS = {"pass": "#16703c", "fail": "#b3400f"}
 _TEXT: Json = {"fontsize": 7.5, "parse_math": False, "va": "top"}

@@ -1,6 +1,7 @@
 """How stations and boreholes are marked, the same in every picture, page and GIS style."""
 
-from microzone.aliases import Json
+from microzone.station.record import Site
+from microzone.survey.records import Hole
 
 # Label: Matplotlib's marker, and the fill. Shapes differ, so that colour is never the only sign.
 SYMBOLS = {
@@ -13,19 +14,19 @@ SYMBOLS = {
 }
 
 
-def symbol_of(site: Json) -> str:
+def symbol_of(site: Site) -> str:
     """Return the key of a site's symbol."""
-    if site["status"] in ("failed", "excluded"):
+    if not site.is_measured:
         return "Failed or excluded"
-    if site["status"] == "no_peak" and site.get("class") != "C":
+    if site.status == "no_peak" and site.quality_class != "C":
         return "No peak"
-    return f"Class {site['class']}" if site.get("class") else "Pick"
+    return f"Class {site.quality_class}" if site.quality_class else "Pick"
 
 
-def hole_symbol(hole: Json) -> str:
+def hole_symbol(hole: Hole) -> str:
     """Return the legend entry of a point of the calibration."""
-    if not hole["reached_bedrock"]:
+    if not hole.reached_bedrock:
         return "Stopped above bedrock"
-    if hole["kind"] == "array":
+    if hole.kind == "array":
         return "Array profile"
-    return "Outlier" if hole.get("outlier") else "Borehole"
+    return "Outlier" if hole.fit and hole.fit.is_outlier else "Borehole"

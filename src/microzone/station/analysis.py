@@ -10,16 +10,19 @@ import numpy as np
 
 from microzone.aliases import Array, Json
 from microzone.campaign.stations import COLUMNS, lone_station
-from microzone.engine import cache
 from microzone.errors import InputError
+from microzone.files.columns import row_of
+from microzone.messages import Message
 from microzone.recordings.curve_files import is_curve_file
-from microzone.results.columns import PEAKS, SITES, rounded
 from microzone.settings.model import Settings
 from microzone.settings.validation import validate
-from microzone.steps.assess_stations import describe
-from microzone.steps.collect_sites import site_of
-from microzone.steps.compute_curves import curves_of
-from microzone.steps.tasks import as_json, stage_inputs
+from microzone.station.assessment import assess_station
+from microzone.station.curves import curves_of
+from microzone.station.labels import placeholders, with_file_names
+from microzone.station.peak_columns import peak_rows
+from microzone.station.recipes import assessment_recipe, curves_recipe
+from microzone.station.site import site_of
+from microzone.station.site_columns import SITES
 
 _NOT_FOR_ONE = ("lon", "lat", "x", "y", "recording", "curve", "exclude")
 OWN_COLUMNS = [name for name in COLUMNS if name not in _NOT_FOR_ONE]
@@ -70,23 +73,24 @@ def analyse_station(
     resolved = validate(Settings, settings or {}, "settings")
     cells = {name: str(value) for name, value in (row or {}).items() if value is not None}
     if unknown := [name for name in cells if name not in OWN_COLUMNS]:
-        raise InputError(f"`{unknown[0]}` is none of the columns {', '.join(OWN_COLUMNS)}.")
+        raise InputError(Message("station.unknown_column", column=unknown[0], known=OWN_COLUMNS))
     name = cells.get("station") or (Path(names[0]).stem if names else "")
     source = "curve" if len(names) == 1 and is_curve_file(Path(names[0])) else "recording"
     station = lone_station(name, cells | {source: ";".join(names)}, Path(), resolved)
-    for_curves, for_assessment = stage_inputs(station, resolved.model_dump(mode="json"))
+    chosen = resolved.model_dump(mode="json")
     paths = [Path(file) for file in station.files]
-    labels = [cache.placeholder(index) for index in range(len(paths))]
     response = Path(station.response) if station.response else None
     try:
-        facts, arrays = describe(curves_of(paths, labels, for_curves, response), for_assessment)
+        curves = curves_of(
+            paths, placeholders(len(paths)), curves_recipe(station, chosen), response
+        )
+        assessed = assess_station(curves, assessment_recipe(station, chosen))
     except InputError as error:
-        raise InputError(cache.with_file_names(str(error), station.files)) from None
-    site = site_of(as_json(station) | {"entry": None}, facts)
-    site["curve_file"] = None
+        raise InputError(with_file_names(error.message, station.files)) from None
+    site, arrays = site_of(station, assessed.findings), assessed.arrays
     return StationResult(
-        rounded(site, SITES),
-        [rounded(peak | {"station": name}, PEAKS) for peak in site["peaks"]],
+        row_of(site, SITES),
+        peak_rows(site),
         arrays["frequency_hz"],
         arrays["hv"],
         arrays.get("hv_sigma_ln"),

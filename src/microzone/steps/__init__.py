@@ -1,1 +1,1 @@
-"""One module a workflow rule: files in, files out."""
+"""One module a rule: it loads its inputs, calls the rooms below, and writes its outputs."""

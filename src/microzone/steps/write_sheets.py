@@ -1,64 +1,57 @@
 """Print a page for each station, and the maps for publication."""
 
 import io
-import multiprocessing
-import os
 import warnings
-from pathlib import Path
-
-import numpy as np
+from functools import partial
 
 from microzone.aliases import Json
 from microzone.engine import cache
-from microzone.engine.fingerprints import code_digest, digest
+from microzone.engine.filling import Work, fill
+from microzone.engine.fingerprints import code_digest
+from microzone.engine.job import Job, Outcome
+from microzone.engine.plan import MapArea
+from microzone.engine.sites import curves_of, read_sites
+from microzone.files.columns import row_of
 from microzone.files.folder import RESULTS, atomic, write_bytes
-from microzone.report.station_sheet import SHOWN, station_sheet
-from microzone.results.columns import CRITERIA_TITLES, SITES, rounded
-from microzone.steps.catalogue import DEPTHS, Outcome
-from microzone.steps.plot_maps import map_figures
-from microzone.steps.site_data import load_sites
+from microzone.files.hashes import digest
+from microzone.messages import Message
+from microzone.report.raster_figures import raster_figures
+from microzone.report.station_sheet import COLUMNS, station_sheet
+from microzone.station.peak_columns import peak_rows
+from microzone.station.record import Site
+from microzone.survey.records import Areas, Drawn
 
 _UNDATED = {"CreationDate": None}  # equal results are equal files
+_LONGEST_SIDE_CELLS = 2400
 
 
-def run(job: Json) -> Outcome:
+def run(job: Job) -> Outcome:
     """Write results/sheets and results/figures. A sheet is drawn only if it would differ."""
-    sites = load_sites(DEPTHS)
-    criteria = tuple(key for _, own in CRITERIA_TITLES for key, _ in own)
-    columns = [c for c in SITES if c.name in SHOWN or c.name.startswith(criteria)]
-    code = code_digest("microzone.report.station_sheet")
-    pages = [
-        (rounded(s, columns), s["peaks"], s["entry"] if s.get("curve_file") else None)
-        for s in sites
-    ]
-    entries = [Path(cache.entry_name("sheets", digest([page, code]))) for page in pages]
-    missing = [
-        (entry, *page)
-        for entry, page in zip(entries, pages, strict=True)
-        if not (entry.is_file() and cache.is_reusable(entry))
-    ]
-    with multiprocessing.get_context("fork").Pool(
-        int(os.environ.get("MICROZONE_THREADS", 1))
-    ) as pool:
-        pool.starmap(_draw, missing, chunksize=4)
-    for site, entry in zip(sites, entries, strict=True):
+    sites, code, work = read_sites(job), code_digest("microzone.report.station_sheet"), []
+    for site in sites:
+        row, peaks = row_of(site, COLUMNS), peak_rows(site)
+        entry = cache.entry_name("sheets", digest([row, peaks, site.entry, code]))
+        work.append(Work(entry, partial(_pdf, site, row, peaks)))
+    drawn = fill(work, job.threads)
+    for site, item in zip(sites, work, strict=True):
         write_bytes(
-            RESULTS / f"sheets/{site['stem']}.pdf", cache.load(entry).arrays["pdf"].tobytes()
+            RESULTS / f"sheets/{site.station.stem}.pdf", cache.load_record(item.entry, bytes)
         )
-    for stem, figure in map_figures(sites, job["crs"], 2400):
+    stems, boundary = job.read("drawn", Drawn).stems, job.read("areas", Areas).boundary
+    crs = job.read("area", MapArea).crs
+    for stem, figure in raster_figures(stems, sites, boundary, crs, _LONGEST_SIDE_CELLS):
         with atomic(RESULTS / f"figures/{stem}.pdf") as path:
             figure.savefig(path, dpi=300, metadata=_UNDATED)
         with atomic(RESULTS / f"figures/{stem}.png") as path:
             figure.savefig(path, dpi=300)
-    headline = f"Sheets: {len(missing)} drawn, {len(sites) - len(missing)} reused"
-    headline += "; they are in sheets/, and the maps for print in figures/"
-    return Outcome(headline=headline, details=[str(entry) for entry in entries])
+    headline = Message("steps.sheets", drawn=drawn, reused=len(sites) - drawn)
+    return Outcome(headline=headline, entries=[item.entry for item in work])
 
 
-def _draw(entry: Path, site: Json, peaks: list[Json], source: str | None) -> None:
+def _pdf(site: Site, row: Json, peaks: list[Json]) -> bytes:
     content = io.BytesIO()
-    figure = station_sheet(site, peaks, cache.load(Path(source)).arrays if source else {})
+    figure = station_sheet(row, peaks, curves_of(site).arrays if site.findings else {})
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(content, format="pdf", dpi=150, metadata=_UNDATED)
-    cache.store(entry, {}, {"pdf": np.frombuffer(content.getvalue(), np.uint8)})
+    return content.getvalue()

@@ -1,15 +1,12 @@
 """Write the site table."""
 
-from microzone.aliases import Json
-from microzone.files.folder import RESULTS
-from microzone.files.spreadsheet import write_csv
-from microzone.results.columns import site_table
-from microzone.steps.catalogue import CELLS, DEPTHS, REVIEWS, Outcome
-from microzone.steps.site_data import load_sites
+from microzone.engine.job import Job
+from microzone.engine.sites import read_sites
+from microzone.files.columns import write_table
+from microzone.results.columns import site_columns
 
 
-def run(job: Json) -> Outcome:
+def run(job: Job) -> None:
     """Write sites.csv."""
-    columns, rows = site_table(load_sites(DEPTHS, CELLS, REVIEWS))
-    write_csv(RESULTS / "sites.csv", [column.name for column in columns], rows)
-    return Outcome()
+    sites = read_sites(job)
+    write_table(job.output("table"), site_columns(sites), sites)

@@ -1,4 +1,4 @@
-# Memory and time come from the rules. For a partition or an account, see docs/cluster.md.
+# Memory and time come from the rules. For a partition or an account, see docs/running.md.
 executor: slurm
 jobs: 100
 # A job that was cancelled, or ran out of memory or time, is tried again with twice as much.
