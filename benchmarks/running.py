@@ -57,7 +57,7 @@ def run_here(root: Path, targets: list[str], *extra: str) -> tuple[Summary, list
         return subprocess.Popen(["false" if status else "true"])
 
     shell = SimpleNamespace(**vars(subprocess) | {"Popen": run_job})
-    words = command(root, targets, Options(cores=1, extra=[*extra, "--quiet", "all"]))[4:]
+    words = command(root, targets, Options(cores=1, extra=[*extra, "--quiet", "all"]))[5:]
     with (
         mock.patch.object(Campaign, "handed_plan", planned.plan),
         mock.patch.object(sys.modules["snakemake.shell"], "sp", shell),

@@ -86,7 +86,7 @@ def test_a_bad_array_costs_itself_and_the_others_stay_cached(copy):
 
 def test_without_arrays_their_rules_and_results_go(copy):
     copy.configure(crs="EPSG:32633").run("sites")
-    assert "measure_arrays" not in copy.plan["steps"] and not list(copy.results.glob("arrays*"))
+    assert "measure_arrays" not in copy.ran and not list(copy.results.glob("arrays*"))
     assert np.isnan(column(copy.rows, "vs30_estimate_m_s")).all()
     done = microzone("run", copy.root, "arrays")
     assert done.returncode == 2 and "there are no arrays" in done.stderr

@@ -5,7 +5,7 @@
 rule read_stations:
     """Write down the stations, with the analyst's decisions and the hashes of their files."""
     input:
-        CAMPAIGN.files("stations", "response", also=[REVIEW]),
+        CAMPAIGN.files("response", also=[REVIEW]),
     output:
         stations=".microzone/work/inputs/stations.json",
         history=".microzone/work/inputs/history.json",
@@ -22,7 +22,7 @@ rule read_stations:
 rule list_batch:
     """Write down a batch of stations for one stage, each with its settings and its key."""
     input:
-        CAMPAIGN.files("stations", "response", also=[REVIEW]),
+        CAMPAIGN.files("response", also=[REVIEW]),
     output:
         stations=".microzone/work/batches/{stage}-{batch}.json",
         manifest=manifest("list-{stage}-{batch}"),
@@ -141,6 +141,8 @@ if CAMPAIGN.is_unwritten_demo:
         """In a checkout with no campaign of its own, write the synthetic one."""
         output:
             "config/stations.csv",
+            "config/boreholes.csv",
+            "config/boundary.geojson",
         localrule: True
         run:
             CAMPAIGN.write_demo()

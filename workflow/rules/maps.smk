@@ -3,7 +3,7 @@ rule draw_maps:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         area=rules.read_area.output.area,
     output:
         f0="results/maps/f0.tif",
@@ -66,7 +66,7 @@ rule plot_maps:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         area=rules.read_area.output.area,
         drawn=rules.draw_maps.output.drawn,
         rasters=rules.draw_maps.output.manifest,
@@ -98,7 +98,7 @@ rule write_geopackage:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         reviews=rules.review_sites.output.reviews,
         area=rules.read_area.output.area,
         drawn=rules.draw_maps.output.drawn,
@@ -125,7 +125,7 @@ rule write_exports:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         reviews=rules.review_sites.output.reviews,
         area=rules.read_area.output.area,
         drawn=rules.draw_maps.output.drawn,

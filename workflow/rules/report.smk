@@ -1,7 +1,7 @@
 # The jobs whose notes the report repeats.
-NOTING = ["sites", "calibration", "statistics", "rasters", "validation", "review_list"]
+NOTING = ["sites", "calibration", "rasters", "validation", "review_list"]
 if CAMPAIGN.has_arrays:
-    NOTING[3:3] = ["dispersion_curves", "profiles"]
+    NOTING[2:2] = ["dispersion_curves", "profiles"]
 
 
 rule write_report:
@@ -9,11 +9,11 @@ rule write_report:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         reviews=rules.review_sites.output.reviews,
         drawn=rules.draw_maps.output.drawn,
         rasters=rules.draw_maps.output.manifest,
-        statistics=rules.decluster_sites.output.statistics,
+        statistics=rules.calibrate_depth.output.statistics,
         validated=rules.validate_maps.output.validated,
         profiles=rules.invert_arrays.output.profiles if CAMPAIGN.has_arrays else [],
         provenance=rules.write_provenance.output.provenance,
@@ -38,7 +38,7 @@ rule write_sheets:
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
+        areas=rules.calibrate_depth.output.areas,
         area=rules.read_area.output.area,
         drawn=rules.draw_maps.output.drawn,
         rasters=rules.draw_maps.output.manifest,

@@ -1,11 +1,14 @@
 rule calibrate_depth:
-    """Find the relation between f0 and depth, and give each site its depth."""
+    """Fit depth to f0, and give each site its depth, Voronoi cell and weight."""
     input:
         sites=rules.collect_sites.output.sites,
+        area=rules.read_area.output.area,
         boreholes=rules.read_boreholes.output.boreholes,
         profiles=rules.invert_arrays.output.profiles if CAMPAIGN.has_arrays else [],
     output:
         depths=".microzone/work/depths.json",
+        areas=".microzone/work/areas.json",
+        statistics="results/spatial_statistics.json",
         manifest=manifest("calibration"),
     log:
         "logs/calibrate_depth.log",
@@ -22,34 +25,16 @@ rule calibrate_depth:
         STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
 
 
-rule decluster_sites:
-    """Give each site its Voronoi cell and weight, and describe the area."""
+rule review_sites:
+    """List the sites that deserve a look, and write the site table."""
     input:
         sites=rules.collect_sites.output.sites,
         depths=rules.calibrate_depth.output.depths,
-        area=rules.read_area.output.area,
-    output:
-        areas=".microzone/work/areas.json",
-        statistics="results/spatial_statistics.json",
-        manifest=manifest("statistics"),
-    log:
-        "logs/decluster_sites.log",
-    priority: 1
-    localrule: True
-    params:
-        given=CAMPAIGN.given("decluster_sites"),
-        files=named_files,
-    shell:
-        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
-
-
-rule review_sites:
-    """Compare the sites with one another, and list those that deserve a look."""
-    input:
-        sites=rules.collect_sites.output.sites,
+        areas=rules.calibrate_depth.output.areas,
     output:
         reviews=".microzone/work/reviews.json",
-        table="results/review_list.csv",
+        review_list="results/review_list.csv",
+        table="results/sites.csv",
         manifest=manifest("review_list"),
     log:
         "logs/review_sites.log",
@@ -60,26 +45,6 @@ rule review_sites:
             settings=["classes.neighbour_factor", "maps.curve_clusters"],
             may_write=["results/curve_clusters.csv"],
         ),
-        files=named_files,
-    shell:
-        STEP + " {params.given:q} {params.files:q} {threads} {log:q}"
-
-
-rule write_sites:
-    """Write the site table."""
-    input:
-        sites=rules.collect_sites.output.sites,
-        depths=rules.calibrate_depth.output.depths,
-        areas=rules.decluster_sites.output.areas,
-        reviews=rules.review_sites.output.reviews,
-    output:
-        table="results/sites.csv",
-        manifest=manifest("site_table"),
-    log:
-        "logs/write_sites.log",
-    localrule: True
-    params:
-        given=CAMPAIGN.given("write_sites"),
         files=named_files,
     shell:
         STEP + " {params.given:q} {params.files:q} {threads} {log:q}"

@@ -11,7 +11,7 @@ rule sites:
     """Those, and the site table with depths and the review list."""
     input:
         rules.curves.input,
-        rules.write_sites.output,
+        rules.review_sites.output,
     localrule: True
 
 

@@ -1,7 +1,6 @@
 """Vs30 at a station, from a nearby profile with its bedrock moved to the station's depth."""
 
 import numpy as np
-from scipy import special
 
 from microzone.aliases import Array
 
@@ -26,6 +25,8 @@ def estimate_vs30_m_s(
     A member has a row for each layer: its top in metres, then Vs. ``bedrock_m`` holds each
     member's depth to bedrock, which may lie below its last row.
     """
+    from scipy import special
+
     draws = special.ndtri((np.arange(len(members)) + 0.5) / len(members))
     found = []
     depths_m = depth_m * np.exp(depth_sigma_ln * draws)

@@ -1,5 +1,6 @@
 """Working through items in child processes, so that a crash or a hang costs one item."""
 
+import contextlib
 import multiprocessing
 import signal
 from collections import deque
@@ -10,6 +11,8 @@ from typing import Any, TypeVar
 from microzone.messages import Message
 
 Item = TypeVar("Item")
+
+_AT_HAND = 2  # items that a child has been sent, so that it never waits for its parent
 
 
 class _Worker:
@@ -25,6 +28,12 @@ class _Worker:
         )
         self.process.start()
         childs_end.close()
+        self.taken: deque[int] = deque()
+
+    def take(self, waiting: deque[int]) -> None:
+        self.taken.append(waiting.popleft())
+        with contextlib.suppress(ConnectionError):  # that it has died shows when it is listened to
+            self.pipe.send(self.taken[-1])
 
     def stop(self) -> None:
         self.process.kill()
@@ -46,33 +55,35 @@ def run_each(
     process, the results come in order.
     """
     waiting = deque(range(len(items)))
-    busy: dict[Any, tuple[_Worker, int]] = {}
-
-    def hand_out(worker: _Worker) -> None:
-        busy[worker.pipe] = worker, waiting[0]
-        worker.pipe.send(waiting.popleft())
-
+    workers: dict[Any, _Worker] = {}
     try:
-        while waiting or busy:
-            while waiting and len(busy) < processes:
-                hand_out(_Worker(items, work, limit_s))
-            for pipe in wait(list(busy)):
-                worker, at = busy[pipe]
+        while waiting or workers:
+            while waiting and len(workers) < processes:
+                worker = _Worker(items, work, limit_s)
+                workers[worker.pipe] = worker
+                worker.take(waiting)
+            for worker in workers.values():
+                if len(worker.taken) < _AT_HAND and len(waiting) > processes:
+                    worker.take(waiting)
+            for worker in [workers[pipe] for pipe in wait(list(workers))]:
+                item = items[worker.taken.popleft()]
                 try:
                     succeeded, result = worker.pipe.recv()
                 except (EOFError, ConnectionError):
                     worker.process.join()
-                    fate = _fate(worker.process.exitcode or 0, limit_s(items[at]))
-                    succeeded, result = True, lost(items[at], fate)
-                if not succeeded:
-                    raise result
-                done(result)
-                if waiting and worker.process.is_alive():
-                    hand_out(worker)
+                    waiting.extendleft(reversed(worker.taken))
+                    worker.taken.clear()
+                    done(lost(item, _fate(worker.process.exitcode or 0, limit_s(item))))
                 else:
-                    busy.pop(pipe)[0].stop()
+                    if not succeeded:
+                        raise result
+                    done(result)
+                    if waiting and not worker.taken:
+                        worker.take(waiting)
+                if not worker.taken:
+                    workers.pop(worker.pipe).stop()
     finally:
-        for worker, _ in busy.values():
+        for worker in workers.values():
             worker.stop()
 
 

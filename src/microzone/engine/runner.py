@@ -84,8 +84,7 @@ class Snakemake:
         self._process.wait()
 
     def _handed(self, plan: Plan) -> bytes:
-        needs_pandas = bool(self._options.profile or self._options.extra)  # as a plugin may
-        return pickle.dumps((plan, not self.is_question, needs_pandas))
+        return pickle.dumps((plan, not self.is_question))
 
     def answer(self, plan: Plan) -> None:
         """Let Snakemake answer a question in its own words."""
@@ -129,7 +128,9 @@ class Snakemake:
 
 def command(root: Path, targets: list[str], options: Options) -> list[str]:
     """Return the command that starts Snakemake."""
-    words = [sys.executable, "-P", "-m", "microzone.engine.launcher", *targets]
+    is_custom = options.profile or options.extra or "SNAKEMAKE_PROFILE" in os.environ
+    words = [sys.executable, "-P", "-m", "microzone.engine.launcher"]
+    words += ["custom" if is_custom else "plain", *targets]
     words += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(root.resolve())]
     words += ["--workflow-profile", str(_PROFILES / "default")]
     if options.profile:

@@ -83,7 +83,7 @@ def summarise(root: Path, plan: Plan, manifests: list[Manifest]) -> Summary:
             for own in _some(failures, Message("engine.sites_has_all"))
         ),
         *(Message("engine.error", text=reason) for reason in unmade),
-        *(outcome.headline for outcome in outcomes if outcome.headline),
+        *(headline for outcome in outcomes for headline in outcome.headlines),
         Message("engine.results_in", folder=root / RESULTS, names=made),
         Message(
             "engine.count",

@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 # The interpreter is kept out of the command, where a moved one would look like changed code.
 STEP = '"$MICROZONE_PYTHON" -P -m microzone.steps'
 _STAGES = ("curves", "assessments")
-_DEMO_TABLE = "config/stations.csv"
 
 
 def manifest(name: str) -> str:
@@ -107,7 +106,7 @@ class Campaign:
         return bool(self.plan.settings["arrays"])
 
     def files(self, *settings: str, also: Iterable[Path] = ()) -> Callable[[Any], list[Any]]:
-        """Return the user's files that some settings name, as the input of a rule.
+        """Return the station table and the user's files that some settings name, as an input.
 
         Their dates are not heeded, since Snakemake misses a file that is replaced by an older one.
         Their content is in the rule's fingerprint.
@@ -115,10 +114,11 @@ class Campaign:
 
         def existing(wildcards: Any) -> list[Any]:
             self._guard()
-            typed = filter(None, [*(_nested(self.plan.settings, n) for n in settings), *also])
-            paths = [resolve(Path(), str(name)) for name in typed]
-            names = [ancient(shown(path, Path.cwd())) for path in paths if path.is_file()]
-            return [*names, _DEMO_TABLE] if self.is_unwritten_demo else names
+            typed = filter(None, (_nested(self.plan.settings, n) for n in ("stations", *settings)))
+            named = [resolve(Path(), name) for name in typed]
+            paths = [path for path in named if path.is_file() or self.is_unwritten_demo]
+            paths += [path for path in also if path.is_file()]
+            return [ancient(shown(path, Path.cwd())) for path in paths]
 
         return existing
 
@@ -259,4 +259,6 @@ def _nested(settings: Json, name: str) -> Any:
 def _lacks_stations() -> bool:
     from microzone.campaign.config_file import read_yaml
 
-    return not os.path.exists(_DEMO_TABLE) and "stations" not in read_yaml(CONFIG, str(CONFIG))
+    return not Path("config/stations.csv").exists() and "stations" not in read_yaml(
+        CONFIG, str(CONFIG)
+    )

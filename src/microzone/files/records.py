@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from microzone.files.folder import read_json, write_text
+from microzone.files.folder import write_text
 
 Record = TypeVar("Record")
 
@@ -33,7 +33,11 @@ def save(path: Path, record: Any) -> None:
 
 def load(path: Path, kind: type[Record]) -> Record:
     """Read a record, and check it against its type."""
-    return msgspec.convert(read_json(path), kind)
+    content = path.read_bytes()
+    try:
+        return msgspec.json.decode(content, type=kind)
+    except msgspec.DecodeError:  # as for a file name that is not Unicode
+        return msgspec.convert(json.loads(content), kind)
 
 
 def recall(path: Path, kind: type[Record]) -> Record | None:

@@ -134,7 +134,8 @@ def _data(content: Content, load: Callable[[Site], Assessed]) -> Json:
 def _array(array: ArrayResult) -> Json:
     row = row_of(array, ARRAYS)
     if array.ensemble:
-        row |= {"profile": array.ensemble.profile, "panels": array.ensemble.panels}
+        ensemble = array.ensemble
+        row |= {"profile": ensemble.profile, "members": ensemble.members, "panels": ensemble.panels}
     return row
 
 

@@ -3,6 +3,7 @@
 import ast
 import gc
 import importlib
+import os
 import sys
 
 from microzone.engine.job import Job, Outcome, carry_out, logged
@@ -35,5 +36,6 @@ def main(given: str, files: str, threads: str, log: str) -> int:
 
 if __name__ == "__main__":
     status = main(*sys.argv[1:])
-    gc.freeze()  # spares the interpreter a last collection
-    sys.exit(status)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)  # every file is closed, and taking the libraries down costs a tenth of a job

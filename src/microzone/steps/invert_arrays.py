@@ -56,12 +56,13 @@ def run(job: Job) -> Outcome:
     ensembles = [result.ensemble for result in results if result.ensemble]
     outcome.n_failed_arrays = len(results) - len(ensembles)
     outcome.entries = [item.entry for item in work.values()]
-    outcome.headline = Message(
+    headline = Message(
         "steps.arrays",
         inverted=len(ensembles),
         to_bedrock=sum(bool(ensemble.bedrock_depth_m) for ensemble in ensembles),
         failed=outcome.n_failed_arrays,
     )
+    outcome.headlines.append(headline)
     return outcome
 
 

@@ -9,14 +9,14 @@ from microzone.files.folder import RESULTS
 from microzone.files.spreadsheet import write_csv
 from microzone.messages import Message
 from microzone.quality.clusters import Clusters
-from microzone.results.columns import REVIEW
+from microzone.results.columns import REVIEW, site_columns
 from microzone.survey.review import review_sites
 
 _NAMED_IN_THE_HEADLINE = 5
 
 
 def run(job: Job) -> Outcome:
-    """Write review_list.csv and curve_clusters.csv, and the reviews for later steps."""
+    """Write review_list.csv, curve_clusters.csv and, as it is now complete, sites.csv."""
     sites = read_sites(job)
     factor, n_clusters = job.setting("classes.neighbour_factor"), job.setting("maps.curve_clusters")
     if clusters := review_sites(sites, factor, n_clusters, curves_of):
@@ -24,13 +24,14 @@ def run(job: Job) -> Outcome:
     job.write("reviews", [site.review for site in sites])
     ranked = {site.review.rank: site for site in sites if site.review and site.review.rank}
     listed = [ranked[rank] for rank in sorted(ranked)]
-    write_table(job.output("table"), REVIEW, listed)
+    write_table(job.output("review_list"), REVIEW, listed)
+    write_table(job.output("table"), site_columns(sites), sites)
     if not listed:
         return Outcome()
     names = [site.name for site in listed[:_NAMED_IN_THE_HEADLINE]]
     if len(listed) > len(names):
         names.append("...")
-    return Outcome(headline=Message("steps.worth_a_look", count=len(listed), names=names))
+    return Outcome(headlines=[Message("steps.worth_a_look", count=len(listed), names=names)])
 
 
 def _write_clusters(clusters: Clusters) -> None:

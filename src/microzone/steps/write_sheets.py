@@ -45,7 +45,7 @@ def run(job: Job) -> Outcome:
         with atomic(RESULTS / f"figures/{stem}.png") as path:
             figure.savefig(path, dpi=300)
     headline = Message("steps.sheets", drawn=drawn, reused=len(sites) - drawn)
-    return Outcome(headline=headline, entries=[item.entry for item in work])
+    return Outcome(headlines=[headline], entries=[item.entry for item in work])
 
 
 def _pdf(site: Site, row: Json, peaks: list[Json]) -> bytes:

@@ -4,15 +4,18 @@ import numpy as np
 import shapely
 
 from microzone.aliases import Array
+from microzone.messages import Message
 from microzone.spatial import voronoi
 from microzone.station.record import Share, Site
-from microzone.survey.records import Areas
+from microzone.survey.records import Areas, Remarks
 from microzone.survey.sites import mapped, numbers, points_of
 
 Statistics = dict[str, float | None]
 
 
-def share_out(sites: list[Site], boundary_wkb: str | None) -> tuple[Areas, Statistics]:
+def share_out(
+    sites: list[Site], boundary_wkb: str | None, remarks: Remarks
+) -> tuple[Areas, Statistics]:
     """Divide the area among the mapped sites (Cheng et al. 2021), and describe it."""
     shares = {site.station.row: Share() for site in sites if site.is_measured}
     boundary = shapely.from_wkb(boundary_wkb)
@@ -34,6 +37,11 @@ def share_out(sites: list[Site], boundary_wkb: str | None) -> tuple[Areas, Stati
         **pooled(counted, areas_m2),
         **pooled(counted, np.ones(len(counted)), "_unweighted"),
     }
+    if counted:
+        median_hz, sigma_ln = statistics["f0_median_hz"], statistics["f0_sigma_ln"]
+        remarks.headlines.append(
+            Message("survey.declustered", median_hz=median_hz, sigma_ln=sigma_ln)
+        )
     outline = shapely.to_wkb(boundary, hex=True) if boundary else None
     return Areas(outline, [shares.get(site.station.row) for site in sites]), statistics
 

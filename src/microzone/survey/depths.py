@@ -43,7 +43,7 @@ def calibrate_depths(
         remarks.notes.append(Message("survey.scatter_assumed", sigma_ln=_ASSUMED_SIGMA_LN))
     depths = [_depth_of(site, laws) for site in sites]
     if laws:
-        remarks.headline = depth_headline(summary)
+        remarks.headlines.append(depth_headline(summary))
     outside = sum(bool(depth and depth.is_extrapolated) for depth in depths)
     if outside and (range_hz := laws[REGIONAL].f0_range_hz):
         remarks.notes.append(

@@ -17,7 +17,7 @@ class Remarks:
 
     notes: list[Message] = field(default_factory=list)
     unmade: list[Message] = field(default_factory=list)  # why a result that is asked for is missing
-    headline: Message | None = None
+    headlines: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)

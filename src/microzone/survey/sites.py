@@ -70,7 +70,7 @@ def _set_aside_blind_sites(sites: list[Site]) -> None:
 
 def remarks_on(sites: list[Site]) -> Remarks:
     """Count the sites, and name those with warnings or with a pick that is not used."""
-    remarks = Remarks(headline=_headline(sites) if sites else None)
+    remarks = Remarks(headlines=[_headline(sites)] if sites else [])
     if warned := [site.name for site in sites if site.warnings]:
         remarks.notes.append(Message("survey.have_warnings", count=len(warned), names=warned))
     picked = [site for site in sites if "f0_hz" in (site.station.decision or {})]

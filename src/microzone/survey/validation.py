@@ -38,7 +38,7 @@ def validate_map(
         error, result = _cross_validated(sites, heights_m, settings)
     except InputError as refusal:  # what stops the map itself is told where it is drawn
         return Validated({"rmse_ln": None, "coverage_90": None, "reason": refusal.message}, [])
-    remarks.headline = Message("survey.map_error", error=result.rmse_ln, held=result.coverage_90)
+    headline = Message("survey.map_error", error=result.rmse_ln, held=result.coverage_90)
     stated = [site for site in sites if "elevation_m" in site.station.values]
     fewest = max(FEWEST_SITES_FOR_DRIFT, _LEAST_SHARE_WITH_ELEVATION * len(sites))
     if heights_m is None and settings.method == "kriging" and len(stated) >= fewest:
@@ -46,9 +46,8 @@ def validate_map(
         possible["note"] = Message("survey.not_the_map_drawn")
         error["with_elevation"] = possible
         if other.rmse_ln < _WORTHWHILE_ERROR_RATIO * result.rmse_ln:
-            remarks.headline = Message(
-                "survey.map_error_with_dem", headline=remarks.headline, error=other.rmse_ln
-            )
+            headline = Message("survey.map_error_with_dem", headline=headline, error=other.rmse_ln)
+    remarks.headlines.append(headline)
     predictions = [
         Prediction(
             site.station.row,
