@@ -44,6 +44,7 @@ def findings_of(result: Assessment, curves: Curves, *, is_pick: bool) -> Finding
     return Findings(
         f0=_resonance(result, peaks),
         automatic_f0_hz=result.automatic_f0_hz,
+        no_peak_probability=float(result.f0 is None),
         peaks=sorted(peaks, key=lambda peak: peak.frequency_hz),
         quality_class=result.classification.name,
         criteria={name: _verdict(criterion) for name, criterion in criteria.items()},
@@ -82,6 +83,7 @@ def _listed(peak: Peak, is_f0: bool, was_tested: bool) -> ListedPeak:
         peak.doubt,
         is_industrial=False if was_tested else None,
         is_f0=is_f0,
+        probability=float(is_f0),
         is_clear=sesame.is_clear(peak.clarity),
         prominence=peak.prominence,
         width_octaves=peak.width_octaves,

@@ -22,6 +22,7 @@ class AssessmentRecipe:
     settings: Json
     pick_hz: float | None
     reject_spans: list[list[Moment]]
+    preferred_hz: float | None = None  # the one of its own peaks that its neighbours decide for
 
 
 def curves_recipe(station: Station, settings: Json) -> CurvesRecipe:

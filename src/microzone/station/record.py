@@ -42,6 +42,9 @@ class ListedPeak:
     is_industrial: bool | None  # None where that was not tested
     is_f0: bool = False
     is_clear: bool = False
+    probability: float = 0.0  # that it is f0, by the station's own data
+    placement: float = 1.0  # the chance that, if it is, its frequency is within 10 %
+    range_hz: tuple[float, float] | None = None  # of its top, in which f0 may lie
     prominence: float | None = None
     width_octaves: float | None = None
     windows_hz: float | None = None
@@ -94,6 +97,7 @@ class Findings:
 
     f0: Resonance | None
     automatic_f0_hz: float | None
+    no_peak_probability: float  # what the peaks' probabilities leave of 1
     peaks: list[ListedPeak]
     quality_class: str
     criteria: dict[str, Verdict]  # of the class
