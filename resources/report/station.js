@@ -1,4 +1,8 @@
 // Everything about one station, and the controls to decide on it.
+const RANGE_COLOUR = "#e69f00";
+// No probability from a curve is certain, so none is rounded to 100 %.
+const percent = (chance) => (chance >= 0.995 ? "> 99 %" : chance < 0.005 ? "< 1 %" : `${Math.round(100 * chance)} %`);
+
 function curveOf(site) {
   const packed = DATA.curves[site.index];
   if (!packed) return null;
@@ -14,6 +18,7 @@ function curvePlot(site, curve, width, decision, pick) {
   // A tall ramp is let run off the top, so that it does not flatten the peak.
   const top = Math.max(3, Math.min(1.35 * extent(hv)[1], site.a0 ? 2.5 * Math.max(...site.peaks.map((peak) => peak[1]), site.a0) : Infinity));
   const plot = new Plot(width, 250, frequencyAxis(curve), { range: [0, top], label: "H/V" }, "H/V curve");
+  if (site.f0_low_hz) plot.band([site.f0_low_hz, site.f0_high_hz], [0, 0], [top, top], RANGE_COLOUR);
   for (const other of neighbours) plot.line(other.hz, other.clean, COLOURS.grey, 0.8);
   if (bounds) plot.band(hz, ...bounds, COLOURS.blue);
   if (packed.clean) plot.line(hz, clean, COLOURS.green, 1.8);
@@ -30,7 +35,8 @@ function curvePlot(site, curve, width, decision, pick) {
     if (clicked >= hz[0] && clicked <= hz.at(-1)) pick(near ?? clicked);
   };
   return [plot.node, keys([COLOURS.blue, bounds ? "mean and scatter" : "mean"], packed.clean && [COLOURS.green, "without machines"],
-    neighbours.length && [COLOURS.grey, "neighbours"], site.f0_hz && [COLOURS.ink, "f0"], decision.f0_hz && [COLOURS.orange, "your pick"])];
+    neighbours.length && [COLOURS.grey, "neighbours"], site.f0_hz && [COLOURS.ink, "f0"],
+    site.f0_low_hz && [`${RANGE_COLOUR}55`, "its range", true], decision.f0_hz && [COLOURS.orange, "your pick"])];
 }
 
 function spectraPlot(curve, width) {
@@ -74,13 +80,13 @@ function azimuthPlot(site, curve, width) {
   return heatPlot(site, curve, curve.packed.by_azimuth, axis, width, "H/V against azimuth")[1];
 }
 
-const headings = (...names) => html("tr", {}, names.map((name) => html("th", { class: /^(Value|Threshold|Hz|H\/V|Clear)$/.test(name) && "number" }, name)));
+const headings = (...names) => html("tr", {}, names.map((name) => html("th", { class: /^(Value|Threshold|Hz|H\/V|Clear|Chance)$/.test(name) && "number" }, name)));
 const numbers = (...values) => values.map((value) => html("td", { class: "number" }, value));
 
 function peakTable(site, pick) {
-  return [html("h3", {}, "Peaks"), html("table", { class: "plain", id: "peaks" }, headings("Hz", "H/V", "Clear", "Verdict", ""),
-    site.peaks.map(([frequency, amplitude, clear, verdict]) => html("tr", {},
-      numbers(shown(frequency), shown(amplitude), clear == null ? "–" : `${clear} of 6`), html("td", {}, verdict),
+  return [html("h3", {}, "Peaks"), html("table", { class: "plain", id: "peaks" }, headings("Hz", "H/V", "Clear", "Chance", "Verdict", ""),
+    site.peaks.map(([frequency, amplitude, clear, verdict, chance]) => html("tr", {},
+      numbers(shown(frequency), shown(amplitude), clear == null ? "–" : `${clear} of 6`, percent(chance)), html("td", {}, verdict),
       html("td", { class: "number" }, verdict !== "f0" && amplitude > 1.5 && html("button", { onclick: () => pick(frequency) }, "Use as f0")))))];
 }
 
@@ -94,6 +100,9 @@ function criteriaTables(site) {
 function facts(site) {
   const entries = [
     ["f0, peak of the mean curve", site.f0_hz, shown(site.f0_hz, "Hz")],
+    ["range of f0", site.f0_low_hz, `${shown(site.f0_low_hz)}–${shown(site.f0_high_hz, "Hz")}`],
+    [site.f0_hz ? `confidence${site.decided_by_neighbours ? ", as its neighbours decided" : ""}` : "confidence that it has no peak", site.f0_confidence != null, percent(site.f0_confidence)],
+    [`runner-up, at ${percent(site.runner_up_probability)}`, site.runner_up_probability, site.runner_up_hz ? shown(site.runner_up_hz, "Hz") : "no peak"],
     ["median of window peaks", site.f0_windows_hz, `${shown(site.f0_windows_hz, "Hz")}`],
     ["A0", site.a0, shown(site.a0)],
     [`depth; 90 % within ${shown(site.depth_low_m, "", 2)} to ${shown(site.depth_high_m, "m", 2)}`, site.depth_m, shown(site.depth_m, "m") + (site.depth_extrapolated ? " *" : "")],
@@ -139,7 +148,7 @@ function showStation(site, decisions, { step, close }) {
         html("button", { onclick: () => step(way), title: `${label} in the review list` }, way < 0 ? "← " : "→ ", html("kbd", {}, key))),
       html("button", { id: "close", onclick: close, "aria-label": "Back to the overview" }, "✕")),
     html("p", { class: site.status === "failed" && "alert" }, site.reason),
-    concerns && html("p", { class: "alert" }, `Worth a look: ${concerns}.`),
+    concerns && html("p", { class: "alert" }, concerns),
     site.warnings && html("p", { class: "quiet" }, site.warnings),
     facts(site),
     curve && curvePlot(site, curve, width, decisions.of(site), pick),

@@ -42,10 +42,11 @@ rule assess_stations:
 
 
 rule collect_sites:
-    """Join each row with its findings, and decide which sites are mapped."""
+    """Join each row with its findings, let neighbours settle doubts, and choose what is mapped."""
     input:
         expand(rules.assess_stations.output.manifest, batch=CAMPAIGN.batches),
         stations=rules.read_stations.output.stations,
+        batches=expand(rules.assess_stations.input.stations, batch=CAMPAIGN.batches),
     output:
         sites=".microzone/work/sites.json",
         peaks="results/peaks.csv",

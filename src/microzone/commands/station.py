@@ -50,6 +50,14 @@ def _lines(site: Json) -> list[str]:
     lines = [f"{site['station']}: class {site['class']}{site['class_type']}. {site['reason']}"]
     if site["f0_hz"] and site["a0"]:
         lines.append(f"  f0 (peak of the mean curve)   {site['f0_hz']:.3g} Hz, A0 {site['a0']:.3g}")
+    if site["f0_low_hz"]:
+        low_hz, high_hz = site["f0_low_hz"], site["f0_high_hz"]
+        lines.append(f"  its range                     {low_hz:.3g} to {high_hz:.3g} Hz")
+    if site["f0_confidence"] is not None:
+        lines.append(f"  confidence                    {site['f0_confidence']:.2f}")
+    if chance := site["runner_up_probability"]:
+        other = f"{site['runner_up_hz']:.3g} Hz" if site["runner_up_hz"] else "no peak"
+        lines.append(f"  runner-up                     {other} ({chance:.2f})")
     if site["f0_windows_hz"] and site["f0_sigma_ln"] is not None:
         lines.append(
             f"  median of the windows' peaks  {site['f0_windows_hz']:.3g} Hz, "

@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from microzone.engine import cache
 from microzone.engine.job import PROGRESS, Manifest
 from microzone.files.folder import PARTIAL, RESULTS, WORK
 from microzone.files.hashes import hash_file
@@ -28,11 +29,18 @@ def untrusted(manifests: Iterable[str], is_on_record: Callable[[str], bool]) -> 
                 and is_on_record(path)
                 and all(os.path.getsize(name) == size for name, size in manifest.files.items())
                 and all(hashed(name) == sha for name, sha in manifest.inputs.items())
+                and _has_its_assessments(manifest)
             )
         except OSError:
             return False
 
     return {path for path in manifests if not is_sound(path)}
+
+
+def _has_its_assessments(manifest: Manifest) -> bool:
+    """Later steps read the entries made for the neighbours' choices, of which no plan knows."""
+    entries = manifest.outcome.entries if manifest.given["step"] == "collect_sites" else []
+    return all(map(cache.is_reusable, entries))
 
 
 def sweep(root: Path) -> None:

@@ -31,8 +31,9 @@ LAYERS = {
 _NAMES = {
     *("station", "status", "reason", "class", "class_type", "source", "zone", "warnings"),
     *("f0_hz", "a0", "f0_windows_hz", "neighbours_f0_hz", "window_s", "review_rank"),
+    *("f0_confidence", "f0_low_hz", "f0_high_hz", "runner_up_hz", "runner_up_probability"),
     *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated"),
-    *("vs30_estimate_m_s", "nehrp_class_estimate"),
+    *("vs30_estimate_m_s", "nehrp_class_estimate", "decided_by_neighbours"),
     *(
         f"{key}{end}"
         for _, own in CRITERIA_TITLES
@@ -125,7 +126,7 @@ def site_records(sites: list[Site], origin_m: list[float]) -> Json:
         added = {
             "stray": station.stray,
             "decision": station.decision,
-            "concerns": "; ".join(concerns),
+            "concerns": " ".join(concerns),
             "x": station.x and round(station.x, 1),
             "y": station.y and round(station.y, 1),
             "symbol": symbol_of(site),
@@ -141,7 +142,8 @@ def site_records(sites: list[Site], origin_m: list[float]) -> Json:
 def _peak(peak: ListedPeak) -> list[Any]:
     verdict = "f0" if peak.is_f0 else str(peak.doubt or "credible")
     n_clear = peak.sesame.n_clear if peak.sesame else None
-    return [_short(peak.frequency_hz), _short(peak.amplitude), n_clear, verdict]
+    chance = round(peak.probability, 3)
+    return [_short(peak.frequency_hz), _short(peak.amplitude), n_clear, verdict, chance]
 
 
 def calibration(depths: Depths, sites: list[Site]) -> Json | None:

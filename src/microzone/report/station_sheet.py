@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from microzone.aliases import Array, Json
 from microzone.report.depth_figures import plain_log_axis
 from microzone.report.packing import on_even_times
+from microzone.station.confidence import CONFIDENCE
 from microzone.station.criteria import CRITERIA_TITLES
 from microzone.station.record import REJECTIONS
 from microzone.station.site_columns import SITES
@@ -19,10 +20,11 @@ _SHOWN = (
     *("f0_hz", "a0", "f0_windows_hz", "f0_sigma_ln", "t0_s", "period_class", "kg", "horizontal"),
     *("depth_m", "depth_low_m", "depth_high_m", "depth_extrapolated", "n_windows"),
     *("n_windows_kept", "window_s", "duration_s", "sampling_rate_hz", "f0_by", "analyst_note"),
+    *(column.name for column in CONFIDENCE),
 )
 _CRITERIA = tuple(name for _, group in CRITERIA_TITLES for name, _ in group)
 COLUMNS = [column for column in SITES if column.name in _SHOWN or column.name.startswith(_CRITERIA)]
-_BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
+_BLUE, _ORANGE, _GREEN, _AMBER = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 _VERDICTS = {"pass": "#16703c", "fail": "#b3400f"}
 _TEXT: Json = {"fontsize": 7.5, "parse_math": False, "va": "top"}
 _LARGER: Json = {**_TEXT, "fontsize": 8.5}
@@ -46,7 +48,7 @@ def station_sheet(site: Json, peaks: list[Json], arrays: dict[str, Array]) -> Fi
     )
     figure.text(0.95, 0.965, verdict.replace("ok", "Unclassed"), fontsize=16, va="top", ha="right")
     note = f" Note: {site['analyst_note']}" if site.get("analyst_note") else ""
-    told = textwrap.fill(site["reason"] + note, 115, max_lines=2)
+    told = textwrap.fill(site["reason"] + note, 115, max_lines=3)
     figure.text(0.07, 0.938, told, **_LARGER)
     _facts(figure, site)
     if arrays:
@@ -66,10 +68,16 @@ def station_sheet(site: Json, peaks: list[Json], arrays: dict[str, Array]) -> Fi
 
 
 def _facts(figure: Figure, site: Json) -> None:
+    runner_up = "{runner_up_hz:.3g} Hz" if site["runner_up_hz"] else "no peak"
     forms = {
         "f0, analyst's pick"
         if site["f0_by"] == "analyst"
         else "f0, peak of mean curve": "{f0_hz:.3g} Hz",
+        "Its range": "{f0_low_hz:.3g} to {f0_high_hz:.3g} Hz",
+        "Confidence, by neighbours"
+        if site["decided_by_neighbours"]
+        else "Confidence": "{f0_confidence:.2f}",
+        "Runner-up": runner_up + " ({runner_up_probability:.2f})",
         "Median of window peaks": "{f0_windows_hz:.3g} Hz",
         "Their σ ln": "{f0_sigma_ln:.2f}",
         "A0": "{a0:.3g}",
@@ -94,7 +102,7 @@ def _facts(figure: Figure, site: Json) -> None:
             continue
         figure.text(0.65, top, label, color="0.35", **_TEXT)
         figure.text(0.95, top, text, ha="right", **_TEXT)
-        top -= 0.0175
+        top -= 0.0155
 
 
 def _frequency_axis(axes: Any, frequency_hz: Array, title: str, ylabel: str) -> None:
@@ -122,6 +130,9 @@ def _curve(axes: Any, site: Json, peaks: list[Json], arrays: dict[str, Array]) -
     axes.plot(frequency_hz, hv, color=_BLUE, lw=1.8, label="Mean")
     if "hv_without_lines" in arrays:
         axes.plot(frequency_hz, arrays["hv_without_lines"], color=_GREEN, label="Without machines")
+    if site["f0_low_hz"]:
+        span_hz = site["f0_low_hz"], site["f0_high_hz"]
+        axes.axvspan(*span_hz, color=_AMBER, alpha=0.2, lw=0, label="Range of f0")
     if site["f0_hz"]:
         axes.axvline(site["f0_hz"], color="black", ls="--", lw=0.8, label="f0")
     for industrial, fill, label in ((False, "white", "Peak"), (True, _ORANGE, "Machine")):

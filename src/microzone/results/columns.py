@@ -63,7 +63,14 @@ BOREHOLES: list[Column[Hole]] = [
 REVIEW: list[Column[Site]] = [
     Column("review_rank", int, "1 is the worst", lambda s: s.review and s.review.rank),
     *(column for column in SITES if column.name in ("station", "status", "f0_hz", "class")),
-    Column("review_reason", str, "what is amiss", lambda s: s.review and s.review.reason),
+    Column("review_reason", str, "what to look at", lambda s: s.review and s.review.reason),
+    Column(
+        "chance_wrong",
+        float,
+        "1 - `f0_confidence`, raised if it disagrees with its neighbours; empty if neither tells",
+        lambda s: s.review and s.review.chance_wrong,
+        3,
+    ),
 ]
 
 

@@ -64,6 +64,14 @@ _OF_A_PEAK: list[Column[ListedPeak]] = [
         lambda p: p.sesame and p.sesame.n_clear,
     ),
     *map(_sesame_verdict, SESAME_CRITERIA),
+    Column(
+        "probability",
+        float,
+        "that it is f0, with the neighbours' say; what a station's peaks leave of 1 is for no peak",
+        lambda p: round(p.probability, 4),
+    ),
+    Column("low_hz", float, "the low end of its top", lambda p: p.range_hz and p.range_hz[0]),
+    Column("high_hz", float, "the high end", lambda p: p.range_hz and p.range_hz[1]),
 ]
 PEAKS: list[Column] = [*_OF_ITS_SITE, *_OF_A_PEAK]
 

@@ -42,7 +42,7 @@ class ListedPeak:
     is_industrial: bool | None  # None where that was not tested
     is_f0: bool = False
     is_clear: bool = False
-    probability: float = 0.0  # that it is f0, by the station's own data
+    probability: float = 0.0  # that it is f0, by its own data, until the neighbours weigh in
     placement: float = 1.0  # the chance that, if it is, its frequency is within 10 %
     range_hz: tuple[float, float] | None = None  # of its top, in which f0 may lie
     prominence: float | None = None
@@ -164,13 +164,14 @@ class Review:
     neighbours_f0_hz: float | None = None
     disagrees: bool | None = None
     curve_cluster: int | None = None
+    chance_wrong: float | None = None
     rank: int | None = None
     concerns: list[Message] = field(default_factory=list)
 
     @property
     def reason(self) -> Message | None:
         """All the concerns in one."""
-        return Message("station.clauses", parts=self.concerns) if self.concerns else None
+        return Message("common.sentences", parts=self.concerns) if self.concerns else None
 
 
 @dataclass(slots=True)
@@ -189,6 +190,7 @@ class Site:
     f0_by: Author | None = None
     quality_class: str | None = None
     class_by: Author | None = None
+    decided_by_neighbours: bool = False
     mapped: bool | None = None  # None outside a campaign
     depth: Depth | None = None
     vs30: Vs30 | None = None

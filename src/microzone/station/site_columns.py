@@ -5,6 +5,7 @@ from collections.abc import Callable
 from microzone.files.columns import Column
 from microzone.messages import Message
 from microzone.quality import derived
+from microzone.station.confidence import CONFIDENCE
 from microzone.station.criteria import CLASS_CRITERIA, SESAME_CRITERIA
 from microzone.station.record import Directions, Sesame, Site, Verdict
 
@@ -155,9 +156,10 @@ SITES: list[Column[Site]] = [
     Column(
         "f0_automatic_hz",
         float,
-        "the program's f0, also where the analyst chose another",
+        "the f0 of its own data, also where the analyst or its neighbours chose another",
         lambda s: s.findings and s.findings.automatic_f0_hz,
     ),
+    *CONFIDENCE,
     Column(
         "analyst_note",
         str,

@@ -1,16 +1,19 @@
 """The mapped sites as samples for interpolation, each with its own error."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from microzone.aliases import Array
+from microzone.depth.power_law import Z90
 from microzone.errors import InputError
 from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.spatial.surface import Recipe
 from microzone.spatial.variogram import Samples
+from microzone.station.confidence import confidence_of, range_of
 from microzone.station.record import Site
 from microzone.station.site_columns import sesame_of
 from microzone.survey.sites import numbers, points_of
@@ -22,6 +25,9 @@ _LEAST_ERROR_LN = 0.01
 _WINDOWS_OF_A_PICK = 4  # unknown, so few
 _A0_SCATTER_FACTOR_OF_A_PICK = 1.2
 _ELEVATIONS_APART_M = 15  # more than a handheld GPS and a coarse DEM explain
+# Our choices too, which picks without a curve do not meet.
+_SHARP_TOP_OCTAVES = 0.2  # the range of any sharp peak, whose f0 is none the less sure for it
+_ERROR_WITH_NO_CONFIDENCE_LN = 0.3  # about the step between neighbours, who then count as much
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,18 @@ class Interpolation:
 def f0_samples(sites: list[Site], heights_m: Array | None = None) -> Samples:
     """Return ln f0."""
     scatter_ln = numbers((site.f0_sigma_ln for site in sites), 0.0)
-    return _samples(sites, numbers(site.f0_hz for site in sites), scatter_ln, heights_m)
+    samples = _samples(sites, numbers(site.f0_hz for site in sites), scatter_ln, heights_m)
+    variance = samples.error_variance + numbers(map(_doubt_ln, sites)) ** 2
+    return replace(samples, error_variance=variance)
+
+
+def _doubt_ln(site: Site) -> float:
+    """Return the error that a broad top and a low confidence add. The top is a 90 % interval."""
+    low_hz, high_hz = range_of(site) or (1.0, 1.0)
+    excess_ln = max(math.log(high_hz / low_hz) - _SHARP_TOP_OCTAVES * math.log(2), 0.0)
+    confidence = confidence_of(site)
+    doubt = 0.0 if confidence is None else 1 - confidence
+    return math.hypot(excess_ln / (2 * Z90), doubt * _ERROR_WITH_NO_CONFIDENCE_LN)
 
 
 def a0_samples(sites: list[Site]) -> Samples:

@@ -69,10 +69,12 @@ def _set_aside_blind_sites(sites: list[Site]) -> None:
 
 
 def remarks_on(sites: list[Site]) -> Remarks:
-    """Count the sites, and name those with warnings or with a pick that is not used."""
+    """Count the sites, and name those with warnings, an unused pick or their neighbours' peak."""
     remarks = Remarks(headlines=[_headline(sites)] if sites else [])
     if warned := [site.name for site in sites if site.warnings]:
         remarks.notes.append(Message("survey.have_warnings", count=len(warned), names=warned))
+    if decided := [site.name for site in sites if site.decided_by_neighbours]:
+        remarks.notes.append(Message("survey.count_decided", count=len(decided), names=decided))
     picked = [site for site in sites if "f0_hz" in (site.station.decision or {})]
     if idle := [site.name for site in picked if not site.mapped and site.status != "excluded"]:
         remarks.notes.append(Message("survey.pick_not_mapped", names=idle))
