@@ -156,8 +156,10 @@ def _peaks(settings: Json) -> str:
     band = f" {' and '.join(limits)}" if limits else ""
     criteria = "SESAME 2004" if peaks["criteria"] == "sesame" else "SESAME 2004 and Wang 2020"
     return (
-        f"f0 is the lowest credible natural peak of the mean curve{band}, judged as in "
-        f"{criteria}. Sites were classed after Albarello et al. 2011, with microzone's thresholds."
+        f"f0 is the peak of the mean curve{band} that is likeliest to be the fundamental, judged "
+        f"as in {criteria}. Where a curve left a doubt between peaks, nearby sites could change "
+        "the odds by a bounded factor. "
+        "Sites were classed after Albarello et al. 2011, with microzone's thresholds."
     )
 
 
