@@ -2,16 +2,20 @@
 
 The signs of a machine are those of Molnar et al. (2022, section 5.1): a narrow peak on all three
 components, sharper under lighter smoothing, and hardly damped. The numbers here are our choices,
-scored by the tones of benchmarks/classification.py.
+scored by the tones of benchmarks/classification.py. A machine whose speed wanders loses its phase
+as ground does, so its damping is measured on its envelope instead (see tracking.py).
 """
 
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
 from microzone.aliases import Array
+from microzone.hvsr import pressing, snapshots, tracking
 from microzone.hvsr.curves import Line
 from microzone.hvsr.smoothing import Smoother
 from microzone.recordings.model import Recording, Segment
@@ -34,6 +38,10 @@ _COMPONENT_STANDARD_ERRORS = 3.5
 _THREE_COMPONENT_DAMPING_FACTOR = 1.4
 _DISTORTING_FACTOR = 1.06  # by which it raises one smoothed component more than another
 _FLATTENING_FACTOR = 2  # so strong a line pulls the curve to its own H/V, even where that is alike
+# In few cycles chance can make a sharp resonance look undamped, so the envelope must agree.
+_CHANCE_DAMPING_CYCLES = 6  # over the number of cycles: how much less damped it may look
+_CONFIRMING_DAMPING = 0.005
+_CLIPPED_SHARE = 0.05  # of the samples
 
 # The bands whose medians are the background must be far wider than a line.
 _BAND_LINE_WIDTHS = 11
@@ -53,17 +61,9 @@ _SHIFT_SHARE = 0.02
 _SHIFT_BINS = 1.5  # of a window as long as the default
 _DEFAULT_WINDOW_S = 60
 
-# Removing a line.
 _PIECE_SAMPLES = 2**20  # transformed at once, which bounds the memory
-_SMALLEST_SINGLE = 1e-25  # samples that are all smaller stay in double precision
-_ZONE_SHARE = 0.035  # of a line's frequency: the zone that is cleaned, to either side
-_WIDE_ZONE_SHARE = 0.06  # for a line so sharp that it stands above the noise further out
-_WIDE_SHARPNESS = 15
-_FEWEST_BINS = 12  # from which the noise's level can be told
-_NOISE_QUANTILE = 0.35  # of the zone's power; low, so that the line does not lift it
-_SPANS_IN_A_ZONE = 24  # power is averaged over a span, so that single noisy bins are let be
-_LEAST_SPAN_BINS = 5
-_LINE_POWER_FACTOR = 2.5  # over the noise: a span with more is pressed down
+
+_LongSpectrum = Callable[[int], tuple[Array, float]]  # by component, with its step in hertz
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,66 @@ class RawSpectra:
 def find_lines(
     recording: Recording, raw: RawSpectra, smooth: Smoother, frequency_hz: Array, damping: float
 ) -> list[Line]:
-    """Return the narrow lines that show in the smoothed spectra and are hardly damped."""
+    """Return the lines that show in the smoothed spectra and are hardly damped."""
+    long_spectrum = functools.cache(functools.partial(_long_spectrum, recording))
+    lines, candidates = _steady_lines(long_spectrum, raw, smooth, frequency_hz, damping)
+    lines = [line for line in lines if not _rings_by_chance(line, long_spectrum, damping)]
+    low_hz, high_hz = frequency_hz[0], _BEYOND_CURVE_FACTOR * frequency_hz[-1]
+    candidates = snapshots.narrow_peaks(recording, low_hz, high_hz) + candidates
+    tones: list[tracking.Tone] = []
+    for component, near_hz in candidates:
+        if any(tone.sweeps(near_hz) for tone in tones):
+            continue
+        tone = tracking.follow(*long_spectrum(component), near_hz)
+        if tone is None or tone.most_damping >= damping or _is_clipped(recording, component):
+            continue
+        is_new = not any(other.sweeps(tone.frequency_hz) for other in tones)
+        if not is_new or not low_hz <= tone.frequency_hz <= high_hz:
+            continue
+        tones.append(tone)
+        # Where a wandering machine lingers, it may have passed for one or more steady ones.
+        apart = [line for line in lines if not tone.sweeps(line.frequency_hz)]
+        if tone.wanders or len(apart) == len(lines):
+            spectra = [long_spectrum(each)[0] for each in range(3)]
+            lines = [*apart, _line_of(tone, spectra, raw.window_s)]
+    return _distinct(lines)
+
+
+def _rings_by_chance(line: Line, long_spectrum: _LongSpectrum, damping: float) -> bool:
+    """Whether a line kept its phase only as a sharp resonance may, in a record of few cycles."""
+    if line.components == 3:
+        return False
+    _, step_hz = long_spectrum(1)
+    if line.damping + _CHANCE_DAMPING_CYCLES * step_hz / line.frequency_hz < damping:
+        return False
+    tones = [tracking.follow(*long_spectrum(each), line.frequency_hz) for each in range(3)]
+    return min((tone.damping for tone in tones if tone), default=0) > _CONFIRMING_DAMPING
+
+
+def _line_of(tone: tracking.Tone, spectra: list[Array], window_s: float) -> Line:
+    """Describe a followed tone as the line that it would make if its speed were steady."""
+    heights = [pressing.height(tone, spectrum, window_s) for spectrum in spectra]
+    components = sum(height > _LEAST_SHARPNESS for height in heights)
+    damping = max(tone.damping, float(_DAMPINGS[0]))
+    # To steady the envelope it must outweigh the noise of a band as wide as the smoothing.
+    return Line(tone.frequency_hz, damping, max(heights), max(1, components), distorts=True)
+
+
+def _is_clipped(recording: Recording, component: int) -> bool:
+    """Whether so many samples lie at the extremes that ground too would have a level envelope."""
+    parts = [segment.components[component] for segment in recording.segments]
+    extreme = sum(np.count_nonzero((part == part.max()) | (part == part.min())) for part in parts)
+    return bool(extreme > _CLIPPED_SHARE * sum(map(len, parts)))
+
+
+def _steady_lines(
+    long_spectrum: _LongSpectrum,
+    raw: RawSpectra,
+    smooth: Smoother,
+    frequency_hz: Array,
+    damping: float,
+) -> tuple[list[Line], list[tuple[int, float]]]:
+    """Return the lines that keep their phase, and the component and frequency of all examined."""
     bins_in_a_line = 1 / (raw.window_s * raw.step_hz)
     excess = raw.ln_amplitude - _background(raw.ln_amplitude, bins_in_a_line)
     noise = _SIGMA_LN_AMPLITUDE / np.sqrt(raw.n_windows)
@@ -88,9 +147,7 @@ def find_lines(
     tallest = excess.max(axis=0)
     tallest[: int(frequency_hz[0] / raw.step_hz)] = 0
     tallest[int(_BEYOND_CURVE_FACTOR * frequency_hz[-1] / raw.step_hz) :] = 0
-    amplitude = np.exp(raw.ln_amplitude)
-    long_spectra: dict[int, tuple[Array, float]] = {}
-    lines = []
+    lines, examined = [], []
     for _ in range(_MOST_LINES):
         top = int(tallest.argmax())
         if tallest[top] < least:
@@ -98,6 +155,7 @@ def find_lines(
         reach = round(max(_REACH_LINE_WIDTHS * bins_in_a_line, _REACH_SHARE * top))
         near = slice(max(0, top - reach), top + reach + 1)
         tallest[near] = 0
+        amplitude = np.exp(raw.ln_amplitude)
         cleaned = amplitude.copy()
         cleaned[:, near] /= np.exp(np.maximum(excess[:, near], 0))
         with_it, without = smooth(np.array([amplitude, cleaned], np.float32))
@@ -105,15 +163,14 @@ def find_lines(
         if raised.max() < np.log(_VISIBLE_FACTOR):
             continue
         strongest = int(excess[:, top].argmax())
-        if strongest not in long_spectra:
-            long_spectra[strongest] = _long_spectrum(recording, strongest)
-        line_hz, line_damping = random_decrement(*long_spectra[strongest], top * raw.step_hz)
+        examined.append((strongest, top * raw.step_hz))
+        line_hz, line_damping = random_decrement(*long_spectrum(strongest), top * raw.step_hz)
         components = int((excess[:, near].max(axis=1) > least_on_component).sum())
         most_damping = damping * _THREE_COMPONENT_DAMPING_FACTOR if components == 3 else damping
         if line_damping < most_damping and abs(line_hz / raw.step_hz - top) <= reach:
             sharpness = float(np.exp(excess[:, top].max()))
             lines.append(Line(line_hz, line_damping, sharpness, components, _distorts(raised)))
-    return _distinct(lines)
+    return lines, examined
 
 
 def _distorts(ln_raised: Array) -> bool:
@@ -136,7 +193,16 @@ def _distinct(lines: list[Line]) -> list[Line]:
 def _background(ln_amplitude: Array, bins_in_a_line: float) -> Array:
     """Return the spectra without their lines: medians of bands about 10 % wide, joined up."""
     count = ln_amplitude.shape[1]
-    centres, medians = [], []
+    octaves, places, order = _bands(count, bins_in_a_line)
+    medians = [np.sort(ln_amplitude[:, bins])[..., bins.shape[1] // 2] for bins in octaves]
+    levels = np.concatenate(medians, axis=1)[:, order]
+    return np.array([np.interp(np.arange(count), places, row) for row in levels])
+
+
+@functools.lru_cache(maxsize=8)
+def _bands(count: int, bins_in_a_line: float) -> tuple[list[Array], Array, Array]:
+    """Return each octave's bins as (band, bin), the distinct middle bins, and their bands."""
+    centres, octaves = [], []
     first = 1
     while first < count:  # an octave at a time, in which the bands are equally wide
         width = int(max(_BAND_LINE_WIDTHS * bins_in_a_line, _BAND_SHARE * first))
@@ -145,12 +211,10 @@ def _background(ln_amplitude: Array, bins_in_a_line: float) -> Array:
         starts = np.arange(first, min(2 * first + 4 * width, count), step)
         first = int(starts[-1]) + step
         starts = np.clip(starts - width // 2, 1, count - width)
-        bands = np.sort(ln_amplitude[:, starts[:, None] + np.arange(width)], axis=2)
         centres.append(starts + width // 2)
-        medians.append(bands[..., width // 2])
+        octaves.append(starts[:, None] + np.arange(width))
     places, order = np.unique(np.concatenate(centres), return_index=True)
-    levels = np.concatenate(medians, axis=1)[:, order]
-    return np.array([np.interp(np.arange(count), places, row) for row in levels])
+    return octaves, places, order
 
 
 def _long_spectrum(recording: Recording, component: int) -> tuple[Array, float]:
@@ -206,34 +270,10 @@ def without_lines(recording: Recording, lines: list[Line]) -> Recording:
     """
     rate_hz = recording.sampling_rate_hz
 
-    def cleaned(samples: Array) -> Array:
-        pieces = np.array_split(samples, math.ceil(len(samples) / _PIECE_SAMPLES))
-        return np.concatenate([_press(piece, rate_hz, lines) for piece in pieces])
+    def cleaned(segment: Segment) -> Segment:
+        count = math.ceil(len(segment.components[0]) / _PIECE_SAMPLES)
+        pieces = zip(*(np.array_split(row, count) for row in segment.components), strict=True)
+        pressed = [pressing.press(piece, rate_hz, lines) for piece in pieces]
+        return Segment(segment.offset_s, *map(np.concatenate, zip(*pressed, strict=True)))
 
-    segments = [Segment(s.offset_s, *map(cleaned, s.components)) for s in recording.segments]
-    return replace(recording, segments=tuple(segments))
-
-
-def _press(samples: Array, rate_hz: float, lines: list[Line]) -> Array:
-    mean = samples.mean(dtype=float)
-    length = fft.next_fast_len(len(samples), real=True)
-    spectrum = fft.rfft(samples - mean, length)
-    for line in lines:
-        centre = line.frequency_hz * length / rate_hz
-        share = _WIDE_ZONE_SHARE if line.sharpness > _WIDE_SHARPNESS else _ZONE_SHARE
-        reach = max(share * centre, _FEWEST_BINS)
-        zone = spectrum[max(1, round(centre - reach)) : round(centre + reach) + 1]
-        if len(zone) >= _FEWEST_BINS:
-            zone *= _gains(np.abs(zone) ** 2)
-    pressed = fft.irfft(spectrum, length)[: len(samples)]
-    return pressed.astype(np.float32) if np.abs(pressed).max() > _SMALLEST_SINGLE else pressed
-
-
-def _gains(power: Array) -> Array:
-    """Return the factor for each bin's amplitude that leaves a zone with its noise alone."""
-    # The power of noise is exponentially distributed, so any quantile gives its mean.
-    noise = np.quantile(power, _NOISE_QUANTILE) / -np.log(1 - _NOISE_QUANTILE)
-    span = max(_LEAST_SPAN_BINS, len(power) // _SPANS_IN_A_ZONE) | 1  # odd, to be centred
-    local = np.convolve(power, np.full(span, 1 / span), "same")
-    is_line = local > _LINE_POWER_FACTOR * noise
-    return np.sqrt(np.where(is_line, noise / np.maximum(local, 1e-300), 1))
+    return replace(recording, segments=tuple(map(cleaned, recording.segments)))

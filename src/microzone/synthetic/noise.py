@@ -34,6 +34,7 @@ class Faults:
     drift: float = 0.0  # horizontal noise at 1 Hz from a tilting sensor, falling across the band
     directional: float = 1.0  # amplitude along the strike against that across it, near f0
     strike_deg: float = 0.0
+    tone_wander: float = 0.001  # the deviation of ln speed, which is drawn anew every 40 s
 
 
 def soil(depth_m: float, surface_vs_m_s: float = 170.0, bedrock_vs_m_s: float = 1400.0) -> Profile:
@@ -117,9 +118,10 @@ def _wandering(rng: np.random.Generator, time_s: Array, step_s: float, sigma_ln:
 
 
 def _tone(rng: np.random.Generator, time_s: Array, faults: Faults, density: float) -> Array:
-    """Return a machine's hum, whose speed wanders by a tenth of a per cent."""
+    """Return a machine's hum, whose speed wanders."""
     tone_hz, step_s = faults.tone_hz or 0.0, time_s[1]
-    phase = 2 * np.pi * np.cumsum(tone_hz * _wandering(rng, time_s, 40, 0.001)) * step_s
+    speed_hz = tone_hz * _wandering(rng, time_s, 40, faults.tone_wander)
+    phase = 2 * np.pi * np.cumsum(speed_hz) * step_s
     # Konno-Ohmachi (b = 40) averages about 7 f0 bins of a 60 s window, of which the tone fills one.
     amplitude = faults.tone_strength * density * np.sqrt(step_s / 60) * max(7 * tone_hz, 2)
     direction = rng.uniform(0.3, 1.2)
