@@ -75,8 +75,8 @@ def _faults(condition: str, grade: int, f0_hz: float, rng: np.random.Generator) 
     }.get(condition, Faults())
 
 
-def plant(folder: Path, seed: int, index: int) -> Planted:
-    """Write one station."""
+def simulate(seed: int, index: int) -> tuple[np.ndarray, str, float | None, float | None]:
+    """Return one station's samples, its condition, its f0 and its tone."""
     rng = np.random.default_rng([seed, index])
     condition, grade = CONDITIONS[index % len(CONDITIONS)], index // len(CONDITIONS) % GRADES
     response = _response(condition, grade, rng)
@@ -84,11 +84,16 @@ def plant(folder: Path, seed: int, index: int) -> Planted:
         response = _response(condition, grade, rng)
     faults = _faults(condition, grade, response.f0_hz or 1.0, rng)
     duration_s = (720, 540, 360, 240)[grade] if condition == "short" else 1800
+    samples = ambient_noise(response, rng, duration_s, RATE_HZ, faults)
+    return samples, condition, response.f0_hz, faults.tone_hz
+
+
+def plant(folder: Path, seed: int, index: int) -> Planted:
+    """Write one station."""
+    samples, *planted = simulate(seed, index)
     path = folder / f"{index}.mseed"
-    path.write_bytes(
-        miniseed(ambient_noise(response, rng, duration_s, RATE_HZ, faults), RATE_HZ, "S")
-    )
-    return Planted(path, condition, response.f0_hz, faults.tone_hz)
+    path.write_bytes(miniseed(samples, RATE_HZ, "S"))
+    return Planted(path, *planted)
 
 
 def _near(found_hz: float | None, true_hz: float | None) -> bool:

@@ -50,6 +50,8 @@ def run_here(root: Path, targets: list[str], *extra: str) -> tuple[Summary, list
     planned, ran, failures = make_plan(root.resolve()), [], []
 
     def run_job(command: str, **options: Any) -> subprocess.Popen:
+        if "microzone.steps" not in command:
+            return subprocess.Popen(command, **options)
         given, *others = shlex.split(command.partition("microzone.steps")[2])[:4]
         ran.append(ast.literal_eval(given)["step"])
         if status := steps.main(given, *others):

@@ -193,9 +193,15 @@ class Campaign:
 
     def _guard(self) -> None:
         """Once there is a graph of jobs, do what --forcerun does for those of `guard.untrusted`."""
-        if self._is_guarded or not self._workflow.is_main_process:
+        if self._is_guarded:
             return
         self._is_guarded = True
+        if not self._workflow.is_main_process:
+            # A job's own Snakemake follows `rules.x.output` upstream. With no tables read, it would
+            # take those rules for changed, and run them too.
+            own_jobs = self._workflow.dag_settings.target_jobs
+            self._workflow.dag.rules_allowed_for_needrun = {job.rulename for job in own_jobs}
+            return
         persistence = self._workflow.persistence
         persistence.save_iocache = lambda: None  # the one file that a dry run would write
         outputs = {

@@ -1,6 +1,6 @@
 """The curves of a recording's windows, and their lognormal statistics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,6 +45,22 @@ class WindowCurves:
     sampling_rate_hz: float
     start_s: float | None
     notes: tuple[Message, ...]
+    n_deep: int = 0  # how many of the frequencies lie under `curves.fmin_hz`
+
+    def without_deep(self) -> "WindowCurves":
+        """Return the curves from `curves.fmin_hz` up."""
+        usual, with_lines = slice(self.n_deep, None), self.ln_hv_with_lines
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz[usual],
+            ln_hv=self.ln_hv[:, usual],
+            ln_vertical=self.ln_vertical[:, usual],
+            ln_north=self.ln_north[:, usual],
+            ln_east=self.ln_east[:, usual],
+            ln_hv_by_azimuth=self.ln_hv_by_azimuth[..., usual],
+            ln_hv_with_lines=None if with_lines is None else with_lines[:, usual],
+            n_deep=0,
+        )
 
 
 @dataclass(frozen=True)
@@ -54,6 +70,11 @@ class MeanCurve:
     frequency_hz: Array
     hv: Array
     hv_sigma_ln: Array | None = None
+
+    def from_sample(self, first: int) -> "MeanCurve":
+        """Return the curve without its first samples."""
+        sigma_ln = None if self.hv_sigma_ln is None else self.hv_sigma_ln[first:]
+        return MeanCurve(self.frequency_hz[first:], self.hv[first:], sigma_ln)
 
 
 def mean_curve(frequency_hz: Array, ln_hv: Array, ln_vertical: Array | None = None) -> MeanCurve:

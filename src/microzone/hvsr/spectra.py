@@ -32,7 +32,9 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
     """Combine the horizontal amplitudes, then smooth H and V, then divide, as Geopsy does."""
     rate_hz, notes = recording.sampling_rate_hz, list(recording.notes)
     length = windows.window_length(recording, settings.window_s)
-    frequency_hz = output_frequencies(settings, rate_hz, length, notes)
+    usual_hz = output_frequencies(settings, rate_hz, length, notes)
+    deep_hz = _deep_frequencies(settings, rate_hz / length)
+    frequency_hz = np.concatenate([deep_hz, usual_hz])
     clipped = windows.clipped(recording, length, settings.overlap)
     if clipped.any():
         notes.append(Message("hvsr.clipped", count=clipped.sum(), total=len(clipped)))
@@ -41,7 +43,7 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
     padded = max(length, settings.fft_samples or 0)
     smooth = smoother(settings.smoothing, padded, rate_hz, tuple(frequency_hz.tolist()))
     spectra = _spectra(recording, settings, length, frequency_hz, smooth)
-    _check_alive(spectra.ln_smoothed)
+    _check_alive(spectra.ln_smoothed[..., len(deep_hz) :])
     lines, with_lines = [], None
     if settings.machine_damping:
         raw = machines.RawSpectra(spectra.ln_raw, rate_hz / padded, length / rate_hz, len(clipped))
@@ -75,6 +77,7 @@ def window_curves(recording: Recording, settings: CurveSettings) -> WindowCurves
         sampling_rate_hz=rate_hz,
         start_s=recording.start_s,
         notes=tuple(notes),
+        n_deep=len(deep_hz),
     )
 
 
@@ -153,6 +156,14 @@ def output_frequencies(
     if lowest_hz > settings.fmin_hz:
         notes.append(Message("hvsr.starts_at_one_cycle", lowest_hz=lowest_hz))
     return frequency_hz
+
+
+def _deep_frequencies(settings: CurveSettings, one_cycle_hz: float) -> Array:
+    """Return the frequencies that go on from `fmin_hz` down to `deep_fmin_hz`, at the same step."""
+    step_ln = np.log(settings.fmax_hz / settings.fmin_hz) / (settings.n_frequencies - 1)
+    lowest_hz = max(settings.deep_fmin_hz or settings.fmin_hz, one_cycle_hz)
+    count = int(np.log(settings.fmin_hz / lowest_hz) / step_ln)
+    return settings.fmin_hz * np.exp(step_ln * np.arange(-count, 0))
 
 
 def _gain(recording: Recording) -> float:

@@ -9,12 +9,12 @@ from microzone.hvsr import peaks
 from microzone.hvsr.azimuths import Azimuthal, azimuthal
 from microzone.hvsr.curves import MeanCurve, WindowCurves
 from microzone.messages import Message
-from microzone.quality import credibility, measures
+from microzone.quality import measures, picking
 from microzone.quality.classes import Classification, classify
-from microzone.quality.credibility import Candidate
 from microzone.quality.evidence import Evidence, curve_with_lines, evidence_of_imported
 from microzone.quality.judging import Peak, judge_all
-from microzone.quality.windows import reject_stray_peaks, reject_wind, screen
+from microzone.quality.picking import Candidate
+from microzone.quality.windows import reject_stray_peaks, reject_wind, screen, without_deep
 from microzone.recordings.model import ImportedCurve
 from microzone.settings.model import Settings
 
@@ -32,6 +32,7 @@ class Assessment:
     peaks: list[Peak]
     f0: Peak | None
     automatic_f0_hz: float | None
+    no_peak_probability: float
     classification: Classification
     rejected_for: list[str] = field(default_factory=list)  # for each window; empty if it is kept
     window_peaks: tuple[Array, Array] | None = None  # frequency and amplitude, for every window
@@ -45,17 +46,24 @@ def assess(
     settings: Settings,
     pick_hz: float | None = None,
     spans_s: list[tuple[float, float]] | None = None,
+    preferred_hz: float | None = None,
 ) -> Assessment:
-    """Reject windows, find the peaks and class the station. ``pick_hz`` is the analyst's f0."""
+    """Reject windows, find the peaks and class the station.
+
+    ``pick_hz`` is the analyst's f0, and ``preferred_hz`` the candidate that its neighbours favour.
+    """
     cox_n = settings.rejection.cox_n if "cox" in settings.rejection.methods else None
     screened = screen(windows, settings, spans_s or [])
+    before_wind = screened.evidence.curve.from_sample(windows.n_deep)
     calm = reject_wind(windows, screened, settings)
-    first_choice = _choose_f0(calm.evidence.curve, calm.candidates, pick_hz)
+    if pick_hz is None or pick_hz >= windows.frequency_hz[windows.n_deep]:
+        windows, calm = without_deep(windows, calm)
+    first_choice = _choose_f0(calm.evidence.curve, calm.candidates, pick_hz, preferred_hz)
     final = reject_stray_peaks(windows, calm, first_choice, cox_n)
 
     evidence = final.evidence
-    candidates = evidence.located(final.candidates)
-    chosen = _choose_f0(evidence.curve, candidates, pick_hz)
+    candidates = _placed(final.candidates, evidence)
+    chosen = _choose_f0(evidence.curve, candidates, pick_hz, preferred_hz)
     judged, f0 = judge_all(candidates, chosen, evidence, settings.peaks)
     directions = _directions(windows, calm.kept, chosen, evidence, cox_n)
     with_lines = curve_with_lines(windows, final.kept)
@@ -64,12 +72,13 @@ def assess(
     measured = measures.with_windows(measured, windows, final.kept, evidence.curve, f0)
     measured = measures.with_machines(measured, windows, evidence.curve, with_lines)
     measured = measures.with_directions(measured, directions)
-    measured = measures.with_drift(measured, screened.evidence.curve)
+    measured = measures.with_drift(measured, before_wind)
     return Assessment(
         evidence=evidence,
         peaks=judged,
         f0=f0,
         automatic_f0_hz=_automatic_f0_hz(candidates),
+        no_peak_probability=picking.no_peak_probability(candidates),
         classification=classify(measured, settings.classes),
         rejected_for=final.reasons.tolist(),
         window_peaks=_window_peaks(windows, chosen),
@@ -80,12 +89,15 @@ def assess(
 
 
 def assess_imported(
-    imported: ImportedCurve, settings: Settings, pick_hz: float | None
+    imported: ImportedCurve,
+    settings: Settings,
+    pick_hz: float | None,
+    preferred_hz: float | None = None,
 ) -> Assessment:
     """Find the peaks of a curve made elsewhere, and class it as far as its file allows."""
     evidence = evidence_of_imported(imported)
-    candidates = evidence.candidates(settings.peaks)
-    chosen = _choose_f0(evidence.curve, candidates, pick_hz)
+    candidates = _placed(picking.candidates_of(evidence, settings.peaks), evidence)
+    chosen = _choose_f0(evidence.curve, candidates, pick_hz, preferred_hz)
     judged, f0 = judge_all(candidates, chosen, evidence, settings.peaks, imported)
     duration_s = imported.duration_s
     if not duration_s and imported.n_windows and imported.window_s:
@@ -96,25 +108,32 @@ def assess_imported(
         peaks=judged,
         f0=f0,
         automatic_f0_hz=_automatic_f0_hz(candidates),
+        no_peak_probability=picking.no_peak_probability(candidates),
         classification=classify(measured, settings.classes),
         notes=_notes_on_pick(pick_hz, f0),
     )
 
 
+def _placed(candidates: list[Candidate], evidence: Evidence) -> list[Candidate]:
+    return [picking.placed(own, evidence.curve, evidence.error_ln) for own in candidates]
+
+
 def _choose_f0(
-    curve: MeanCurve, candidates: list[Candidate], pick_hz: float | None
+    curve: MeanCurve, candidates: list[Candidate], pick_hz: float | None, preferred_hz: float | None
 ) -> Candidate | None:
-    """Return the analyst's pick if there is one, and otherwise the lowest credible peak."""
-    if pick_hz is None:
-        return credibility.fundamental(candidates)
-    if curve.frequency_hz[0] <= pick_hz <= curve.frequency_hz[-1]:
-        return credibility.around(curve, pick_hz, candidates)
-    return None
+    """Return the analyst's pick, or else the neighbours' choice, or else the likeliest peak."""
+    if pick_hz is not None:
+        is_on_curve = curve.frequency_hz[0] <= pick_hz <= curve.frequency_hz[-1]
+        return picking.around(curve, pick_hz, candidates) if is_on_curve else None
+    chosen = picking.likeliest(candidates)
+    if chosen and preferred_hz:
+        chosen = picking.nearest(candidates, preferred_hz)
+    return chosen and replace(chosen, doubt=None)
 
 
 def _automatic_f0_hz(candidates: list[Candidate]) -> float | None:
-    fundamental = credibility.fundamental(candidates)
-    return fundamental.frequency_hz if fundamental else None
+    likeliest = picking.likeliest(candidates)
+    return likeliest.frequency_hz if likeliest else None
 
 
 def _directions(
@@ -134,7 +153,7 @@ def _directions(
     if f0 is None:
         return directions
     mean_hv = np.exp(directions.ln_hv.mean(axis=0, dtype=float))
-    placed = credibility.located(f0, MeanCurve(windows.frequency_hz, mean_hv), evidence.error_ln)
+    placed = picking.placed(f0, MeanCurve(windows.frequency_hz, mean_hv), evidence.error_ln)
     return replace(directions, f0_hz=placed.frequency_hz, a0=placed.amplitude)
 
 

@@ -7,10 +7,13 @@ import numpy as np
 
 from microzone.aliases import Array
 from microzone.hvsr.curves import MeanCurve, WindowCurves, mean_curve
-from microzone.quality import credibility
-from microzone.quality.credibility import Candidate
 from microzone.recordings.model import ImportedCurve
-from microzone.settings.peaks import PeakSettings
+
+# Our choices, for the error of a curve.
+_TRUSTED_WINDOWS = 10  # the scatter of fewer may be small by chance
+_ASSUMED_WINDOWS = 20  # where a file gives a scatter and no count
+_ASSUMED_SIGMA_LN = 0.2  # where it gives no scatter; usual on real ground above 1 Hz
+_LEAST_ERROR_LN = 0.02  # however many windows agree, ripples of this size mean nothing
 
 
 @dataclass(frozen=True)
@@ -23,30 +26,32 @@ class Evidence:
     n_windows: int | None
     window_s: float | None
     n_independent: int | None  # fewer than the windows, if those overlap
+    ln_hv_by_azimuth: Array | None = None  # the mean curve along each
+    is_free_of_machines: bool = False
 
     @functools.cached_property
     def error_ln(self) -> Array:
-        """The standard error of the curve."""
-        return credibility.standard_error_ln(self.curve, self.n_independent, self.window_s)
-
-    def candidates(self, settings: PeakSettings) -> list[Candidate]:
-        """Find the curve's peaks."""
-        ln_vertical = None if self.ln_spectra is None else self.ln_spectra[0]
-        return credibility.candidates(
-            self.curve, self.error_ln, ln_vertical, self.ln_hv, self.window_s, settings
-        )
-
-    def located(self, found: list[Candidate]) -> list[Candidate]:
-        """Place peaks on this curve."""
-        return [credibility.located(candidate, self.curve, self.error_ln) for candidate in found]
+        """The standard error of ln H/V. A few windows that happen to agree do not make it small."""
+        frequency_hz, sigma_ln = self.curve.frequency_hz, self.curve.hv_sigma_ln
+        if sigma_ln is None:
+            sigma_ln = np.full(len(frequency_hz), _ASSUMED_SIGMA_LN)
+        if self.window_s and (self.n_independent or 0) < _TRUSTED_WINDOWS:
+            # Gaussian noise, averaged over the bins under a Konno-Ohmachi window with b = 40.
+            by_chance = 0.72 / np.sqrt(np.maximum(1, 0.16 * frequency_hz * self.window_s))
+            sigma_ln = np.maximum(sigma_ln, by_chance)
+        error_ln = sigma_ln / np.sqrt(self.n_independent or _ASSUMED_WINDOWS)
+        return np.maximum(error_ln, _LEAST_ERROR_LN)
 
 
-def evidence_of_windows(windows: WindowCurves, kept: Array) -> Evidence:
+def evidence_of_windows(
+    windows: WindowCurves, kept: Array, *, with_azimuths: bool = False
+) -> Evidence:
     """Average the kept windows of a recording."""
     weights = (kept / kept.sum()).astype(np.float32)
     components = windows.ln_vertical, windows.ln_north, windows.ln_east
     # A window counts only for the share of it that the one before does not cover.
     new_shares = np.minimum(np.diff(windows.offset_s[kept]) / windows.window_s, 1)
+    has_azimuths = with_azimuths and len(windows.azimuth_deg)
     return Evidence(
         curve=_mean_of_kept(windows, windows.ln_hv, kept),
         ln_hv=windows.ln_hv[kept],
@@ -54,6 +59,8 @@ def evidence_of_windows(windows: WindowCurves, kept: Array) -> Evidence:
         n_windows=int(kept.sum()),
         window_s=windows.window_s,
         n_independent=round(1 + new_shares.sum()),
+        ln_hv_by_azimuth=weights @ windows.ln_hv_by_azimuth if has_azimuths else None,
+        is_free_of_machines=windows.sought_lines,
     )
 
 

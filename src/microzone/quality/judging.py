@@ -8,8 +8,8 @@ import numpy as np
 from microzone.hvsr import peaks
 from microzone.messages import Message
 from microzone.quality import sesame, shape
-from microzone.quality.credibility import Candidate
 from microzone.quality.evidence import Evidence
+from microzone.quality.picking import Candidate
 from microzone.quality.sesame import Criterion
 from microzone.recordings.model import ImportedCurve
 from microzone.settings.peaks import PeakSettings
@@ -32,6 +32,9 @@ class Peak:
     reliability: tuple[Criterion, ...]
     clarity: tuple[Criterion, ...]
     doubt: Message | None
+    probability: float
+    placement: float
+    range_hz: tuple[float, float] | None
 
 
 class _Scatter(NamedTuple):
@@ -64,6 +67,9 @@ def judge(
             curve, peak_hz, amplitude, scatter.sigma_hz, candidate.band, settings.criteria
         ),
         doubt=candidate.doubt,
+        probability=candidate.probability,
+        placement=candidate.placement,
+        range_hz=candidate.range_hz,
     )
 
 

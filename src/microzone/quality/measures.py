@@ -10,16 +10,19 @@ from microzone.hvsr import peaks
 from microzone.hvsr.azimuths import Azimuthal
 from microzone.hvsr.curves import MeanCurve, WindowCurves
 from microzone.messages import Message
-from microzone.quality import credibility, shape
+from microzone.quality import shape
 from microzone.quality.classes import Measures
-from microzone.quality.credibility import Candidate
 from microzone.quality.evidence import Evidence
 from microzone.quality.judging import Peak
+from microzone.quality.picking import Candidate
 from microzone.settings.peaks import PeakSettings
 
 # Our choices.
 _DISTURBING_CHANGE = 0.5  # a line that changes the curve by this share is a disturbance of its own
 _MOSTLY_CLIPPED_SHARE = 0.5  # of the kept windows; beyond it the typical window is a clipped one
+_OVERTONE_PROBABILITY = 0.2  # that f0 is a much lower candidate
+_FIRST_OVERTONE_RATIOS = (2.3, 3.5)  # 3 in a uniform layer, and less where it stiffens with depth
+_SECOND_OVERTONE_RATIOS = (1.5, 1.85)  # over the first: 5/3 in a uniform layer
 _SURE_STANDARD_ERRORS = 2  # taken off the curve, so that chance does not keep it from being flat
 
 
@@ -33,13 +36,10 @@ def measure_curve(
     """Measure what a mean curve alone can show."""
     curve = evidence.curve
     highest = _surely_highest(evidence, settings)
-    ramp_hz, drift_share = shape.ramp(curve)
+    _, drift_share = shape.ramp(curve)
     eye_opening, may_be_overtone = None, False
     if f0:
-        peaks_hz = [candidate.frequency_hz for candidate in candidates]
-        may_be_overtone = credibility.may_be_overtone(
-            curve, f0.frequency_hz, f0.amplitude, ramp_hz, peaks_hz
-        )
+        may_be_overtone = _may_be_overtone(f0, candidates, curve)
     if f0 and evidence.ln_spectra is not None:
         eye_opening = shape.eye_opening(curve.frequency_hz, evidence.ln_spectra, f0.frequency_hz)
     return Measures(
@@ -56,6 +56,17 @@ def measure_curve(
         may_be_overtone=may_be_overtone,
         typical=float(np.median(curve.hv)),
     )
+
+
+def _may_be_overtone(f0: Peak, candidates: list[Candidate], curve: MeanCurve) -> bool:
+    """Whether the fundamental could be a lower candidate, or lie under the curve's low end."""
+    lowest, highest = _FIRST_OVERTONE_RATIOS
+    ratios = {own: f0.frequency_hz / own.frequency_hz for own in candidates}
+    if sum(own.probability for own in candidates if ratios[own] > lowest) >= _OVERTONE_PROBABILITY:
+        return True
+    is_near_the_end = f0.frequency_hz / curve.frequency_hz[0] < highest
+    lowest, highest = _SECOND_OVERTONE_RATIOS
+    return bool(is_near_the_end) and any(lowest < 1 / ratio < highest for ratio in ratios.values())
 
 
 def with_windows(

@@ -9,9 +9,9 @@ from microzone.errors import InputError
 from microzone.hvsr import rejection
 from microzone.hvsr.curves import WindowCurves
 from microzone.messages import Message
-from microzone.quality import credibility, shape
-from microzone.quality.credibility import Candidate
+from microzone.quality import picking, shape
 from microzone.quality.evidence import Evidence, evidence_of_windows
+from microzone.quality.picking import Candidate
 from microzone.settings.model import Settings
 from microzone.settings.peaks import RejectionSettings
 
@@ -21,11 +21,14 @@ _ROUNDING_S = 1e-6  # a window that ends just where a span starts is not in it
 
 # Our choice: a test that leaves fewer windows than this leaves no scatter to judge a peak by.
 _FEWEST_WINDOWS = 3
-# The calmest windows may uncover a lower peak, or free one that a ramp leans on, but not move f0
-# otherwise. Our choices, scored by the wind of benchmarks/classification.py.
+# The calmest windows may uncover a peak, or free one that a ramp leans on, but not choose another.
+# Our choices, scored by the wind of benchmarks/classification.py.
+_UNCOVERED_PROBABILITY = 0.7  # since choosing windows makes bumps of its own
 _LEANED_ON_PROMINENCE = 2.0  # an f0 from which the curve falls by a smaller factor is leaned on
-_FREED_PEAK_RATIO = 1.25  # the most that the calm f0 may be, over an f0 that is leaned on
-_LOWER_PEAK_RATIO = 0.7  # and over any other
+_SAME_PEAK_LN = np.log(1.4)
+# Our choices: the curve is shown under `curves.fmin_hz` if f0 is this likely to lie so near that
+# its low side would be cut off.
+_DEEP_FACTOR, _DEEP_PROBABILITY = 1.8, 0.1
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,8 @@ def screen(
             notes.append(
                 Message("quality.rejection_not_applied", method=method, count=passed.sum())
             )
-    evidence = evidence_of_windows(windows, reasons == _KEPT)
-    return Selection(reasons, evidence, evidence.candidates(settings.peaks), notes)
+    evidence = evidence_of_windows(windows, reasons == _KEPT, with_azimuths=True)
+    return Selection(reasons, evidence, picking.candidates_of(evidence, settings.peaks), notes)
 
 
 def _reject_spans(
@@ -98,29 +101,43 @@ def reject_wind(windows: WindowCurves, selection: Selection, settings: Settings)
     """Keep only the calmest windows, if a ramp that comes and goes hides f0."""
     if "wind" not in settings.rejection.methods:
         return selection
-    ramp_hz, _ = shape.ramp(selection.evidence.curve)
+    ramp_hz, _ = shape.ramp(selection.evidence.curve.from_sample(windows.n_deep))
     if ramp_hz is None:
         return selection
-    calm = rejection.calmest(windows.frequency_hz, windows.ln_hv, selection.kept, ramp_hz)
+    usual = windows.without_deep()
+    calm = rejection.calmest(usual.frequency_hz, usual.ln_hv, selection.kept, ramp_hz)
     windy = selection.kept & ~calm
     if not windy.any():
         return selection
-    evidence = evidence_of_windows(windows, calm)
-    candidates = evidence.candidates(settings.peaks)
-    calm_f0 = credibility.fundamental(candidates)
-    if not _is_uncovered(calm_f0, credibility.fundamental(selection.candidates)):
+    evidence = evidence_of_windows(windows, calm, with_azimuths=True)
+    candidates = picking.candidates_of(evidence, settings.peaks)
+    if not _is_uncovered(picking.likeliest(candidates), picking.likeliest(selection.candidates)):
         return selection
     reasons = np.where(windy, "wind", selection.reasons)
     return Selection(reasons, evidence, candidates, selection.notes)
 
 
 def _is_uncovered(calm_f0: Candidate | None, f0: Candidate | None) -> bool:
-    if calm_f0 is None:
+    if calm_f0 is None or calm_f0.probability < _UNCOVERED_PROBABILITY:
         return False
     if f0 is None:
         return True
-    ratio = _FREED_PEAK_RATIO if f0.prominence < _LEANED_ON_PROMINENCE else _LOWER_PEAK_RATIO
-    return calm_f0.frequency_hz <= f0.frequency_hz * ratio
+    is_leaned_on = f0.prominence < _LEANED_ON_PROMINENCE and not f0.broad
+    return is_leaned_on and abs(np.log(calm_f0.frequency_hz / f0.frequency_hz)) <= _SAME_PEAK_LN
+
+
+def without_deep(windows: WindowCurves, selection: Selection) -> tuple[WindowCurves, Selection]:
+    """Cut off what lies under `curves.fmin_hz`, unless f0 may well be there or just above."""
+    deep_hz = _DEEP_FACTOR * windows.frequency_hz[windows.n_deep]
+    deep = sum(own.probability for own in selection.candidates if own.frequency_hz < deep_hz)
+    if not windows.n_deep or deep >= _DEEP_PROBABILITY:
+        return windows, selection
+    usual = windows.without_deep()
+    return usual, replace(
+        selection,
+        evidence=evidence_of_windows(usual, selection.kept),
+        candidates=picking.without_lowest(selection.candidates, windows.n_deep),
+    )
 
 
 def reject_stray_peaks(

@@ -1,7 +1,7 @@
 """The settings that turn recordings into curves."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -97,9 +97,18 @@ class CurveSettings(Section):
         0.05, gt=0, le=0.5, description="Of response spectra, as a ratio: 0.05 is 5 %."
     )
     fmin_hz: float = Field(0.2, gt=0, description="Lowest frequency of the curves.")
+    deep_fmin_hz: float | None = Field(
+        0.1,
+        gt=0,
+        description="The curves go on down to this where they may peak there, as in a deep basin. "
+        "It is null if you give `fmin_hz` alone, and they then start at that.",
+    )
     fmax_hz: float = Field(20, gt=0, description="Highest frequency of the curves.")
     n_frequencies: int = Field(
-        256, ge=16, le=8192, description="Points of a curve, evenly spaced in log frequency."
+        256,
+        ge=16,
+        le=8192,
+        description="Points from `fmin_hz` to `fmax_hz`, even in log frequency.",
     )
     azimuth_step_deg: float | None = Field(
         15, ge=1, le=60, description="Step of the azimuthal analysis; null leaves it out."
@@ -110,6 +119,12 @@ class CurveSettings(Section):
         le=0.02,
         description="A spectral line less damped than this ratio is a machine's; null seeks none.",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_band_wins(cls, given: Any) -> Any:
+        has_own_band = isinstance(given, dict) and "fmin_hz" in given
+        return {"deep_fmin_hz": None} | given if has_own_band else given
 
     @model_validator(mode="after")
     def _check(self) -> Self:

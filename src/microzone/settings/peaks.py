@@ -48,10 +48,10 @@ class PeakSettings(Section):
     fmax_hz: float | None = Field(None, gt=0, description="Highest frequency at which to look.")
     criteria: Literal["sesame", "wang"] = Field("sesame", description="What makes a peak clear.")
     min_amplitude: float | None = Field(
-        None, ge=1, description="The least H/V of a credible peak; null is 2, or 1.6 for `wang`."
+        None, ge=1, description="The least H/V of f0; null weighs its height with all other clues."
     )
-    min_prominence: float = Field(
-        1.5, ge=1, description="The factor by which the curve must fall on both sides of it."
+    min_prominence: float | None = Field(
+        None, ge=1, description="The least factor by which the curve falls on both sides of f0."
     )
     emr_table: str | None = Field(
         None, description="Earthquake-to-microtremor ratios, for Kawase's correction of the curves."

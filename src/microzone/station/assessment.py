@@ -21,9 +21,15 @@ def assess_station(curves: WindowCurves | ImportedCurve, recipe: AssessmentRecip
     """Reject windows, pick f0 and class a station."""
     settings = validate(Settings, recipe.settings, "its row")
     if isinstance(curves, WindowCurves):
-        result = assess(curves, settings, recipe.pick_hz, _spans_s(curves, recipe.reject_spans))
+        result = assess(
+            curves,
+            settings,
+            recipe.pick_hz,
+            _spans_s(curves, recipe.reject_spans),
+            recipe.preferred_hz,
+        )
     else:
-        result = assess_imported(curves, settings, recipe.pick_hz)
+        result = assess_imported(curves, settings, recipe.pick_hz, recipe.preferred_hz)
     findings = findings_of(result, curves, is_pick=recipe.pick_hz is not None)
     return Assessed(findings, _arrays(result, curves))
 

@@ -44,7 +44,7 @@ def findings_of(result: Assessment, curves: Curves, *, is_pick: bool) -> Finding
     return Findings(
         f0=_resonance(result, peaks),
         automatic_f0_hz=result.automatic_f0_hz,
-        no_peak_probability=float(result.f0 is None),
+        no_peak_probability=result.no_peak_probability,
         peaks=sorted(peaks, key=lambda peak: peak.frequency_hz),
         quality_class=result.classification.name,
         criteria={name: _verdict(criterion) for name, criterion in criteria.items()},
@@ -83,7 +83,9 @@ def _listed(peak: Peak, is_f0: bool, was_tested: bool) -> ListedPeak:
         peak.doubt,
         is_industrial=False if was_tested else None,
         is_f0=is_f0,
-        probability=float(is_f0),
+        probability=peak.probability,
+        placement=peak.placement,
+        range_hz=peak.range_hz,
         is_clear=sesame.is_clear(peak.clarity),
         prominence=peak.prominence,
         width_octaves=peak.width_octaves,
@@ -114,7 +116,7 @@ def _is_hidden(line: Line, result: Assessment) -> bool:
         abs(np.log(peak.frequency_hz / line_hz)) < _HIDDEN_WITHIN_LN for peak in result.peaks
     )
     is_weak = raised < _HIDDEN_RAISE_FACTOR and line.sharpness < _HIDDEN_SHARPNESS_FACTOR
-    return bool(is_under and is_weak)
+    return bool(is_under and is_weak and not line.distorts)
 
 
 def _resonance(result: Assessment, peaks: list[ListedPeak]) -> Resonance | None:
