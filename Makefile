@@ -16,6 +16,7 @@ test-cluster: .venv/installed-dev
 bench: .venv/installed-dev .venv-peer/installed
 	$(BIN)/python -m benchmarks.speed --peer .venv-peer/bin/python
 	$(BIN)/python -m benchmarks.classification --peer .venv-peer/bin/python --rejection
+	$(BIN)/python -m benchmarks.ground $(MICROZONE_FIELD_DATA)
 	$(BIN)/python -m benchmarks.maps
 	$(BIN)/python -m benchmarks.profiles
 

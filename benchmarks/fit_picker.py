@@ -26,7 +26,7 @@ from microzone.quality.clues import examine  # noqa: E402
 from microzone.quality.evidence import evidence_of_imported  # noqa: E402
 from microzone.quality.windows import screen  # noqa: E402
 
-SEED, N_LAYERED, N_HARD = 1, 1200, 3000
+SEED, N_STATIONS = 1, {"layered": 1200, "hard": 2000, "deep": 200}
 # What a station counts for. A real one counts for many synthetic ones, but no survey for more
 # than a few stations, since its sites are alike.
 SYNTHETIC_WEIGHTS = {"layered": 1.0, "hard": 1.0, "exported": 0.5}
@@ -80,7 +80,7 @@ def _synthetic(kind: str, index: int) -> list[Cases]:
 
 def all_cases(ground: Path) -> list[Cases]:
     """Return the cases of the simulators and of the real stations."""
-    jobs = [("layered", at) for at in range(N_LAYERED)] + [("hard", at) for at in range(N_HARD)]
+    jobs = [(kind, at) for kind, count in N_STATIONS.items() for at in range(count)]
     with multiprocessing.Pool(2) as pool:
         synthetic = [cases for pair in pool.starmap(_synthetic, jobs, 20) for cases in pair]
     return synthetic + [cases_of(own) for own in stations.all_real(ground)]

@@ -16,6 +16,7 @@ from microzone.settings.model import Settings
 from microzone.station.curves import curves_of
 from microzone.station.recipes import curves_recipe
 from microzone.synthetic.ground import hard_station
+from microzone.synthetic.noise import Faults, ambient_noise, site_response, soil
 
 DEFAULTS = Settings()
 # By the README of the field data: one broad peak, and the centre of a plateau.
@@ -84,6 +85,18 @@ def layered(seed: int, index: int) -> Labelled:
     """Return a station of benchmarks/classification.py."""
     samples, condition, f0_hz, _ = classification.simulate(seed, index)
     return Labelled("layered", condition, f0_hz, _curves(samples, classification.RATE_HZ))
+
+
+def deep(seed: int, index: int) -> Labelled:
+    """Return a layered basin with an f0 of 0.15 to 0.35 Hz, and half of them in a light wind."""
+    rng, f0_hz = np.random.default_rng([seed, index, 1]), None
+    while not (f0_hz and 0.15 <= f0_hz <= 0.35):
+        profile = soil(rng.uniform(250, 1100), rng.uniform(140, 230), rng.uniform(1800, 3000))
+        response = site_response(profile, rng.choice([0, 0.3, 0.6]), rng.uniform(0.3, 1))
+        f0_hz = response.f0_hz
+    faults = Faults(wind=rng.choice([0, rng.uniform(0, 1)]))
+    samples = ambient_noise(response, rng, rng.uniform(1500, 2400), classification.RATE_HZ, faults)
+    return Labelled("layered", "deep, layered", f0_hz, _curves(samples, classification.RATE_HZ))
 
 
 def hard(seed: int, index: int) -> Labelled:

@@ -18,7 +18,7 @@ FREQUENCY_HZ = np.geomspace(0.2, 20, 256)
 
 def curves(samples, recording=None, **settings):
     recording = Recording((Segment(0.0, *samples),), 50.0, **(recording or {}))
-    return window_curves(recording, CurveSettings(**settings))
+    return window_curves(recording, CurveSettings(**settings)).without_deep()
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def bump(peak_hz, height=5.0):
 @functools.cache
 def blank():
     recording = Recording((Segment(0.0, *noise(None, 60)),), 50.0)
-    return window_curves(recording, CurveSettings(azimuth_step_deg=60))
+    return window_curves(recording, CurveSettings(azimuth_step_deg=60, deep_fmin_hz=None))
 
 
 def assessed(ln_hv, settings=None, spans_s=None, pick_hz=None, **changes):

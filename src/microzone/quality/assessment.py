@@ -115,7 +115,7 @@ def assess_imported(
 
 
 def _placed(candidates: list[Candidate], evidence: Evidence) -> list[Candidate]:
-    return [picking.placed(own, evidence.curve, evidence.error_ln) for own in candidates]
+    return [picking.placed(own, evidence.curve, evidence) for own in candidates]
 
 
 def _choose_f0(
@@ -153,7 +153,7 @@ def _directions(
     if f0 is None:
         return directions
     mean_hv = np.exp(directions.ln_hv.mean(axis=0, dtype=float))
-    placed = picking.placed(f0, MeanCurve(windows.frequency_hz, mean_hv), evidence.error_ln)
+    placed = picking.placed(f0, MeanCurve(windows.frequency_hz, mean_hv), evidence)
     return replace(directions, f0_hz=placed.frequency_hz, a0=placed.amplitude)
 
 

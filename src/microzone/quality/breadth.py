@@ -58,7 +58,7 @@ def broad_place(
         dip = _smoothed(ln_vertical, _DIP_OCTAVES) - _smoothed(ln_vertical, _SMOOTHING_OCTAVES)
         marks += _DIP_SHARE * dip[part]
     top = low + int((marks + _TILT_LN_PER_OCTAVE * octaves)[low : high + 1].argmax())
-    at = octaves[top] + _flatness(octaves, outline, crest, is_cut) * (
+    at = octaves[top] + _flatness(octaves, outline, crest, even[0] if is_cut else None) * (
         _centre(octaves, marks, low, high) - octaves[top]
     )
     first, last = _span(even, top, _RANGE_DEPTH_LN)
@@ -80,13 +80,17 @@ def _span(values: Array, top: int, depth_ln: float) -> tuple[int, int]:
     ) - 1
 
 
-def _flatness(octaves: Array, values: Array, top: int, is_cut: bool) -> float:
+def _flatness(octaves: Array, values: Array, top: int, cut_level: float | None) -> float:
     """Return 0 for a peak with sloping sides, and 1 for a level top between two edges."""
     (first, last), (low, high) = (_span(values, top, depth_ln) for depth_ln in _FLANK_DEPTHS_LN)
-    if (low == 0 and not is_cut) or first == 0 or high == len(values) - 1:
+    if (low == 0 and cut_level is None) or first == 0 or high == len(values) - 1:
         return 0.0
     is_wide = np.interp(octaves[last] - octaves[first], _PLATEAU_OCTAVES, (0, 1))
-    longer_flank = max(octaves[first] - octaves[low], octaves[high] - octaves[last])
+    low_flank = octaves[first] - octaves[low]
+    if low == 0 and cut_level is not None:  # it is taken to run on as steeply as it began
+        fallen_ln = max(values[first] - cut_level, 1e-3)
+        low_flank *= (_FLANK_DEPTHS_LN[1] - _FLANK_DEPTHS_LN[0]) / fallen_ln
+    longer_flank = max(low_flank, octaves[high] - octaves[last])
     return float(is_wide * np.interp(longer_flank, _FLANK_OCTAVES, (1, 0)))
 
 

@@ -43,8 +43,8 @@ class Clues:
     errors: float  # the smaller fall, in standard errors of the curve's mean over the peak
     bulge: float  # its height over the slope that it sits on
     trough: float  # the lowest level in the two octaves above it
-    width_octaves: float  # at half power
-    untested_width_octaves: float  # the same, if no test for machines could be made
+    width_octaves: float  # at half power, or half way down a tall peak, whose top is always sharp
+    untested_width_octaves: float  # at half power, if no test for machines could be made
     under_twin: float  # by how much the other top of a double peak, above it, is taller
     under_near: float  # by how much a peak just above it is taller
     under_any: float  # and any peak above it
@@ -87,11 +87,11 @@ def examine(evidence: Evidence, low_hz: float = 0.0, high_hz: float = np.inf) ->
             at += broad.share * (np.log2(broad.frequency_hz) - at)
         step = round((at - scale.octaves[0]) * STEPS_IN_AN_OCTAVE)
         of_shape = _of_shape(bump, bumps, scale.octaves, ln_hv, error_ln)
-        untested = np.nan if evidence.is_free_of_machines else of_shape["width_octaves"]
+        if evidence.is_free_of_machines:
+            of_shape["untested_width_octaves"] = np.nan
         clues.append(
             Clues(
                 at,
-                untested_width_octaves=untested,
                 **of_shape,
                 **_of_windows(2**at, evidence),
                 **_of_vertical(step, ln_vertical),
@@ -103,6 +103,13 @@ def examine(evidence: Evidence, low_hz: float = 0.0, high_hz: float = np.inf) ->
 def _span(values: Array, top: int, from_octaves: float, to_octaves: float) -> Array:
     first = top + round(from_octaves * STEPS_IN_AN_OCTAVE)
     return values[max(first, 0) : max(top + round(to_octaves * STEPS_IN_AN_OCTAVE) + 1, 0)]
+
+
+def _width_steps(bump: Bump, ln_hv: Array, depth_ln: float) -> int:
+    is_beneath = ln_hv[bump.low_foot : bump.high_foot + 1] < ln_hv[bump.top] - depth_ln
+    edges = np.flatnonzero(np.diff(is_beneath, prepend=True, append=True))
+    after = np.searchsorted(edges, bump.top - bump.low_foot, "right")
+    return int(edges[after] - edges[after - 1])
 
 
 def _of_shape(
@@ -118,12 +125,11 @@ def _of_shape(
     near = [other for other in above if octaves[other] - octaves[top] <= _NEAR_OCTAVES]
     twins = [other for other in above if octaves[other] - octaves[top] <= _TWIN_OCTAVES]
     sides = np.interp(octaves[top] + np.array([-0.9, -0.7, 0.7, 0.9]), octaves, ln_hv)
-    own = ln_hv[bump.low_foot : bump.high_foot + 1]
-    is_beneath = np.flatnonzero(np.diff(own < height - HALF_POWER_LN, prepend=True, append=True))
-    ends = is_beneath[np.searchsorted(is_beneath, top - bump.low_foot, "right") + np.array([-1, 0])]
+    power_steps = _width_steps(bump, ln_hv, HALF_POWER_LN)
+    steps = _width_steps(bump, ln_hv, max(HALF_POWER_LN, min(fall_below, fall_above) / 2))
     is_whole = min(fall_below, fall_above) > HALF_POWER_LN
     # A broad peak rests on more independent samples of the curve than a narrow one.
-    samples = max(1, min(ends[1] - ends[0], 1.5 * STEPS_IN_AN_OCTAVE) / _SAMPLE_STEPS)
+    samples = max(1, min(power_steps, 1.5 * STEPS_IN_AN_OCTAVE) / _SAMPLE_STEPS)
     return {
         "height": height,
         "fall_below": fall_below,
@@ -132,7 +138,8 @@ def _of_shape(
         "errors": min(fall_below, fall_above) / error_ln[top] * np.sqrt(samples),
         "bulge": height - sides.mean(),
         "trough": _span(ln_hv, top, 0, SIDE_OCTAVES).min(),
-        "width_octaves": (ends[1] - ends[0]) / STEPS_IN_AN_OCTAVE if is_whole else np.nan,
+        "width_octaves": steps / STEPS_IN_AN_OCTAVE if is_whole else np.nan,
+        "untested_width_octaves": power_steps / STEPS_IN_AN_OCTAVE if is_whole else np.nan,
         "under_twin": ln_hv[twins].max(initial=-np.inf) - height,
         "under_near": ln_hv[near].max(initial=-np.inf) - height,
         "under_any": ln_hv[above].max(initial=-np.inf) - height,

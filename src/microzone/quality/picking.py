@@ -160,9 +160,9 @@ def _own_part_hz(examined: Examined, at: int, rivals: list[int]) -> tuple[float,
     return 2 ** examined.scale.octaves[first], 2 ** examined.scale.octaves[last]
 
 
-def placed(candidate: Candidate, curve: MeanCurve, error_ln: Array) -> Candidate:
+def placed(candidate: Candidate, curve: MeanCurve, evidence: Evidence) -> Candidate:
     """Give a candidate its frequency, amplitude and range on the final curve."""
-    found = place(curve, error_ln, candidate.frequency_hz, candidate.band, candidate.prominence)
+    found = place(curve, evidence, candidate.frequency_hz, candidate.band, candidate.prominence)
     peak_hz, (low_hz, high_hz), amplitude = found.frequency_hz, found.range_hz, found.amplitude
     if broad := candidate.broad:
         peak_hz *= (broad.frequency_hz / peak_hz) ** broad.share

@@ -9,6 +9,7 @@ from microzone.aliases import Array
 from microzone.hvsr import peaks
 from microzone.hvsr.curves import MeanCurve
 from microzone.hvsr.peaks import Band
+from microzone.quality.evidence import Evidence
 from microzone.quality.shape import TOP_SHARE
 
 # All of these are our choices, scored by benchmarks/classification.py and benchmarks/ground.py.
@@ -17,6 +18,7 @@ _REACH_OCTAVES = 0.5  # how far a peak's highest point may move when windows are
 _TOP_ERRORS = 4.0
 _DEEPEST_TOP_LN = 0.4
 _OFF_CENTRE_LN = 0.025  # a highest point further from the centre of the top is noise
+_SURE_WINDOWS = 300  # with this many, the highest point and that centre are trusted alike
 _VALLEY_LN = 0.19  # under the top: a range does not reach across a deeper valley
 # A ramp under a peak is fitted here, if the curve has enough of that, and falls fast enough.
 _RAMP_OCTAVES = (-2.5, -0.7)
@@ -46,9 +48,9 @@ def chance_within_tenth(range_hz: tuple[float, float]) -> float:
 
 
 def place(
-    curve: MeanCurve, error_ln: Array, near_hz: float, band: Band, prominence: float
+    curve: MeanCurve, evidence: Evidence, near_hz: float, band: Band, prominence: float
 ) -> Place:
-    """Place the peak that lies near a frequency, within its own part of a curve."""
+    """Place the peak that lies near a frequency, on a curve that is as sure as the evidence."""
     frequency_hz, recorded = curve.frequency_hz, np.log(curve.hv)
     octaves = np.log2(frequency_hz / near_hz)
     ln_hv = recorded if prominence >= _UNPULLED_PROMINENCE else _without_ramp(octaves, recorded)
@@ -59,9 +61,12 @@ def place(
         return Place(top, near_hz, float(curve.hv[top]), _range_hz(curve, top, band, near_hz))
     top = int(tops[0])
     (peak_hz,), (amplitude,) = peaks.refine(frequency_hz, ln_hv[None], tops)
-    depth_ln = min(_TOP_ERRORS * float(np.median(error_ln[first:stop])), _DEEPEST_TOP_LN)
-    peak_hz = _steadied(
+    depth_ln = min(_TOP_ERRORS * float(np.median(evidence.error_ln[first:stop])), _DEEPEST_TOP_LN)
+    steady_hz = _steadied(
         frequency_hz[first:stop], ln_hv[first:stop] - ln_hv[top] + depth_ln, peak_hz
+    )
+    peak_hz *= (steady_hz / peak_hz) ** (
+        1 / (1 + ((evidence.n_independent or 0) / _SURE_WINDOWS) ** 2)
     )
     amplitude *= np.exp(recorded[top] - ln_hv[top])
     return Place(top, float(peak_hz), float(amplitude), _range_hz(curve, top, band, peak_hz))

@@ -21,9 +21,10 @@ _ROUNDING_S = 1e-6  # a window that ends just where a span starts is not in it
 
 # Our choice: a test that leaves fewer windows than this leaves no scatter to judge a peak by.
 _FEWEST_WINDOWS = 3
-# The calmest windows may uncover a peak, or free one that a ramp leans on, but not choose another.
+# The calmest windows may uncover a peak under f0, or free an f0 that a ramp leans on.
 # Our choices, scored by the wind of benchmarks/classification.py.
 _UNCOVERED_PROBABILITY = 0.7  # since choosing windows makes bumps of its own
+_LOWER_PROBABILITY = 0.9  # of one that is to displace an f0 which all the windows show
 _LEANED_ON_PROMINENCE = 2.0  # an f0 from which the curve falls by a smaller factor is leaned on
 _SAME_PEAK_LN = np.log(1.4)
 # Our choices: the curve is shown under `curves.fmin_hz` if f0 is this likely to lie so near that
@@ -121,6 +122,9 @@ def _is_uncovered(calm_f0: Candidate | None, f0: Candidate | None) -> bool:
     if calm_f0 is None or calm_f0.probability < _UNCOVERED_PROBABILITY:
         return False
     if f0 is None:
+        return True
+    is_lower = np.log(f0.frequency_hz / calm_f0.frequency_hz) > _SAME_PEAK_LN
+    if is_lower and calm_f0.probability >= _LOWER_PROBABILITY:
         return True
     is_leaned_on = f0.prominence < _LEANED_ON_PROMINENCE and not f0.broad
     return is_leaned_on and abs(np.log(calm_f0.frequency_hz / f0.frequency_hz)) <= _SAME_PEAK_LN

@@ -113,10 +113,12 @@ def _is_hidden(line: Line, result: Assessment) -> bool:
     recorded = result.curve_with_lines or curve
     raised = np.interp(line_hz, curve.frequency_hz, recorded.hv / curve.hv)
     is_under = any(
-        abs(np.log(peak.frequency_hz / line_hz)) < _HIDDEN_WITHIN_LN for peak in result.peaks
+        abs(np.log(peak.frequency_hz / line_hz)) < _HIDDEN_WITHIN_LN
+        for peak in result.peaks
+        if peak.doubt is None
     )
     is_weak = raised < _HIDDEN_RAISE_FACTOR and line.sharpness < _HIDDEN_SHARPNESS_FACTOR
-    return bool(is_under and is_weak and not line.distorts)
+    return bool(is_under and is_weak)
 
 
 def _resonance(result: Assessment, peaks: list[ListedPeak]) -> Resonance | None:
