@@ -131,15 +131,20 @@ def _curves(settings: Json) -> str:
         + f" overlapping by {curves['overlap']:.0%}" * bool(curves["overlap"]),
         f"detrended and given a {curves['taper']:.0%} Tukey taper",
     ]
+    deep_hz = curves["deep_fmin_hz"]
     sentences = [
         f"Recordings were {', '.join(filter(None, steps))}, unless a station's row says otherwise.",
         f"{spectra} from {curves['fmin_hz']:g} to {curves['fmax_hz']:g} Hz, and H is {horizontal}.",
+        deep_hz
+        and deep_hz < curves["fmin_hz"]
+        and f"Curves go on down to {deep_hz:g} Hz where f0 may lie that low.",
         f"Windows were rejected for {applied}." if applied else "No window was rejected by a test.",
         "The curve is the lognormal mean of the windows' ratios."
         if curves["average"] == "window_ratios"
         else "The curve is the root of the ratio of mean powers.",
         curves["machine_damping"]
-        and f"Lines damped by under {curves['machine_damping']:.1%} were removed as machines.",
+        and "Lines of steady or wandering frequency were removed as machines if their phase or "
+        f"envelope showed a damping under {curves['machine_damping']:.1%}.",
         curves["azimuth_step_deg"]
         and f"Azimuths were examined every {curves['azimuth_step_deg']:g}° (Cheng et al. 2020).",
     ]
@@ -155,12 +160,20 @@ def _peaks(settings: Json) -> str:
     ]
     band = f" {' and '.join(limits)}" if limits else ""
     criteria = "SESAME 2004" if peaks["criteria"] == "sesame" else "SESAME 2004 and Wang 2020"
-    return (
-        f"f0 is the peak of the mean curve{band} that is likeliest to be the fundamental, judged "
-        f"as in {criteria}. Where a curve left a doubt between peaks, nearby sites could change "
-        "the odds by a bounded factor. "
-        "Sites were classed after Albarello et al. 2011, with microzone's thresholds."
-    )
+    amplitude, prominence = peaks["min_amplitude"], peaks["min_prominence"]
+    sentences = [
+        f"Each peak of the mean curve{band} was given a probability of being the lowest resonance, "
+        "by a logistic model of its shape and, where known, its behaviour over windows, azimuths "
+        "and components.",
+        amplitude and f"Peaks lower than {amplitude:g} were ruled out.",
+        prominence and f"Peaks with a prominence under {prominence:g} were ruled out.",
+        "Where a curve left a doubt between peaks, nearby sites could change the odds by a bounded "
+        "factor.",
+        "f0 is the likeliest peak, or the centre of a plateau, unless the site more likely has "
+        f"none. It was judged as in {criteria}.",
+        "Sites were classed after Albarello et al. 2011, with microzone's thresholds.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _depth(settings: Json, calibration: CalibrationSummary) -> str:
