@@ -1,4 +1,4 @@
-"""A campaign in which neighbours overturn a pick. The probabilities are planted."""
+"""A campaign in which neighbours overturn a pick. Most tests plant the probabilities."""
 
 import math
 import subprocess
@@ -11,9 +11,13 @@ from support import Campaign, differing, read_table, resonance, snapshot, write_
 
 from microzone.cli import main
 from microzone.engine import assessing
+from microzone.quality.assessment import assess_imported
+from microzone.recordings.model import ImportedCurve
+from microzone.settings.model import Settings
 from microzone.station.assessment import assess_station
 
 CHANCES = {1.0: 0.6, 5.0: 0.4}
+AXIS_HZ = np.geomspace(0.2, 20, 300)
 
 
 def assess_with_planted_chances(curves, recipe):
@@ -36,10 +40,14 @@ def assess_with_planted_chances(curves, recipe):
     return replace(assessed, findings=planted)
 
 
-def survey(campaign, around_hz):
-    frequency_hz = np.geomspace(0.2, 20, 300)
-    hv = resonance(frequency_hz, 1.0) * resonance(frequency_hz, 5.0) ** 0.8
-    curve = [{"frequency_hz": hz, "hv": own} for hz, own in zip(frequency_hz, hv, strict=True)]
+def two_peaks(lower_height):
+    lower = 1 + (resonance(AXIS_HZ, 1.0) - 1) * (lower_height - 1) / 4
+    return lower * resonance(AXIS_HZ, 5.0) ** 0.8
+
+
+def survey(campaign, around_hz, lower_height=5.0):
+    hv = two_peaks(lower_height)
+    curve = [{"frequency_hz": hz, "hv": own} for hz, own in zip(AXIS_HZ, hv, strict=True)]
     write_table(campaign.root / "two.csv", curve)
     rows = [{"station": f"S{n}", "x": n % 4 * 99, "y": n // 4 * 99} for n in range(16)]
     for at, row in enumerate(rows):
@@ -47,11 +55,12 @@ def survey(campaign, around_hz):
     return campaign.stations(rows)
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def planted(monkeypatch):
     monkeypatch.setattr(assessing, "assess_station", assess_with_planted_chances)
 
 
+@pytest.mark.usefixtures("planted")
 def test_the_site_is_assessed_at_the_other_peak_and_can_go_back(campaign, tmp_path):
     own = survey(campaign, 1.0).run().sites["S5"]
     fresh = snapshot(campaign.results)
@@ -74,6 +83,7 @@ def test_the_site_is_assessed_at_the_other_peak_and_can_go_back(campaign, tmp_pa
     assert differing(fresh, snapshot(survey(campaign, 1.0).run().results)) == []
 
 
+@pytest.mark.usefixtures("planted")
 def test_the_second_entry_outlives_pruning_and_is_made_again_if_lost(campaign):
     folder = campaign.root / ".microzone/cache/assessments"
     survey(campaign, 1.0).run("sites")
@@ -86,6 +96,7 @@ def test_the_second_entry_outlives_pruning_and_is_made_again_if_lost(campaign):
     assert differing(before, snapshot(campaign.run("sites").results)) == [] and second.exists()
 
 
+@pytest.mark.usefixtures("planted")
 def test_the_report_shows_the_range_and_the_doubt(campaign, visit):
     page = visit(survey(campaign, 5.0).run("all"))
     page.keyboard.press("n")
@@ -93,6 +104,22 @@ def test_the_report_shows_the_range_and_the_doubt(campaign, visit):
     assert "Check whether f0 is the peak at 5 Hz (80 %) or the one at 1 Hz (20 %)." in text
     assert "4.50–5.50 Hz" in text and "as its neighbours decided" in text
     assert page.locator("#station .plot path[fill='#e69f00']").count() == 1
+
+
+def test_neighbours_choose_between_two_peaks_that_the_picker_finds_likely(campaign):
+    def lower_probability(height):
+        found = assess_imported(ImportedCurve(AXIS_HZ, two_peaks(height)), Settings(), None)
+        return sum(peak.probability for peak in found.peaks if peak.frequency_hz < 2)
+
+    # The height that leaves a doubt is sought, since it moves whenever the weights are fitted.
+    height = min(np.linspace(1.5, 5, 71), key=lambda own: abs(lower_probability(own) - 0.6))
+    assert 0.5 < lower_probability(height) < 0.7
+    for around_hz, is_overturned in [(1.0, "false"), (5.0, "true")]:
+        site = survey(campaign, around_hz, height).run("sites").sites["S5"]
+        assert float(site["f0_hz"]) == pytest.approx(around_hz, rel=0.02)
+        assert float(site["f0_automatic_hz"]) == pytest.approx(1, rel=0.02)
+        assert (site["decided_by_neighbours"], site["f0_by"]) == (is_overturned, "automatic")
+        assert float(site["f0_confidence"]) > 0.7
 
 
 def test_collecting_sites_imports_no_numpy_unless_one_is_in_doubt():
