@@ -77,10 +77,10 @@ def tallest_hz(curves: WindowCurves | ImportedCurve) -> float | None:
 
 
 def quarter_hours(windows: WindowCurves) -> list[WindowCurves]:
-    """Cut a recording's windows into whole quarters of an hour."""
-    pieces = []
-    for quarter in range(round(windows.duration_s + windows.window_s) // QUARTER_HOUR_S):
-        kept = windows.offset_s // QUARTER_HOUR_S == quarter
+    """Cut a recording's windows into quarters of an hour. The last may lack one window."""
+    pieces, count = [], round(QUARTER_HOUR_S / windows.window_s)
+    for quarter in range((len(windows.offset_s) + 1) // count):
+        kept = slice(quarter * count, (quarter + 1) * count)
         names = ("offset_s", "ln_hv", "ln_vertical", "ln_north", "ln_east", "clipped")
         own = {name: getattr(windows, name) for name in (*names, "ln_hv_with_lines")}
         pieces.append(

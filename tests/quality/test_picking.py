@@ -51,7 +51,7 @@ def test_a_curves_own_sampling_does_not_change_the_pick(f0_hz, count):
         assert found.probability == pytest.approx(usual.probability, abs=0.02)
 
 
-@given(st.floats(0.4, 8), st.floats(3, 8), st.floats(0.3, 0.5))
+@given(st.floats(0.4, 8), st.floats(3, 8), st.floats(0.15, 0.5))
 def test_a_curve_that_starts_an_octave_under_f0_gives_the_same_pick(f0_hz, height, sigma_octaves):
     hv = bell(AXIS_HZ, f0_hz, height, sigma_octaves) * bell(AXIS_HZ, 3 * f0_hz, height**0.5, 0.15)
     kept = f0_hz / 2 <= AXIS_HZ

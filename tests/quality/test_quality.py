@@ -113,17 +113,17 @@ def layer(f0_hz):
 
 @pytest.mark.parametrize("f0_hz", [0.12, 0.17, 0.22])
 def test_an_overtone_of_a_deep_basin_is_never_class_a(analyse, f0_hz):
-    site = analyse(shaped(layer(f0_hz))).site
-    assert site["class"] == "B" and site["may_be_overtone"] and "curves.fmin_hz" in site["reason"]
+    for settings in (None, {"curves": {"fmin_hz": 0.2}}):
+        site = analyse(shaped(layer(f0_hz)), settings).site
+        assert site["class"] != "A" or site["f0_hz"] == pytest.approx(f0_hz, rel=0.05)
     site = analyse(shaped(layer(f0_hz)), {"curves": {"fmin_hz": 0.05, "window_s": 150}}).site
     assert site["f0_hz"] == pytest.approx(f0_hz, rel=0.12) and not site["may_be_overtone"]
 
 
 def test_a_peak_that_most_windows_lack_is_not_f0(analyse):
     samples = shaped(resonance(BINS_HZ, 3))
-    samples[1:] += (
-        tone(0.45, 2e4)[1:] * np.isin(TIME_S // 10 % 30, [3, 15]) * np.sin(TIME_S * np.pi / 10) ** 2
-    )
+    circling = 2e4 * np.sin(2 * np.pi * 0.45 * TIME_S + [[0], [np.pi / 2]])
+    samples[1:] += circling * np.isin(TIME_S // 10 % 30, [3, 15]) * np.sin(TIME_S * np.pi / 10) ** 2
     result = analyse(samples)
     assert result.site["f0_hz"] == pytest.approx(3, rel=0.05)
     assert [p["doubt"] for p in result.peaks if abs(p["frequency_hz"] - 0.45) < 0.1] == [

@@ -80,13 +80,13 @@ def test_each_line_says_what_to_look_at(own, words):
 
 def test_a_confident_or_a_decided_site_is_not_listed():
     short = Message("common.text", text="the record is short")
-    formal = alone({3: 0.86}, quality_class="B", shortfall=short, width_octaves=0.15)
+    formal = alone({3: 0.89}, quality_class="B", shortfall=short, width_octaves=0.15)
     formal.warnings.append(short)
     noted, classed = alone({3: 0.6}), alone({3: 0.6})
     noted.station.decision, classed.class_by = {"note": "seen"}, "analyst"
     for own in (formal, noted, classed, alone({3: 0.6}, pick_hz=3, quality_class="C")):
         assert not listed(own)
-    assert listed(alone({3: 0.84}))[0].review.chance_wrong == pytest.approx(0.16)
+    assert listed(alone({3: 0.87}))[0].review.chance_wrong == pytest.approx(0.13)
 
 
 def test_disagreeing_with_the_neighbours_raises_the_chance():

@@ -15,6 +15,7 @@ from microzone.quality.bumps import STEPS_IN_AN_OCTAVE, Bump
 # smooths. Between the two widths it passes to a broad one.
 _OUTLINE_OCTAVES, _BROAD_DEPTH_LN = 0.28, 0.25
 _BROAD_OCTAVES = (1.2, 1.35)
+_NEARLY_BROAD_OCTAVES = (1.05, 1.2)
 _LOW_SIDE_OCTAVES = 0.95  # beyond this its low side counts for less, since curves are cut there
 _SMOOTHING_OCTAVES = 0.12  # the deviation of the Gaussian that evens out its ripples
 # Noise lifts a broad peak's low side and never its high side, which is the ground's own.
@@ -34,6 +35,7 @@ class Broad:
     """The frequency and range that a peak has, in as far as it is broad."""
 
     share: float  # from 0 for a peak that is not broad at all, to 1
+    range_share: float  # a level top has a broad one's range before it has its frequency
     frequency_hz: float
     range_hz: tuple[float, float]
 
@@ -49,20 +51,22 @@ def broad_place(
     low, high = _span(outline, crest, _BROAD_DEPTH_LN)
     width = min(octaves[crest] - octaves[low], _LOW_SIDE_OCTAVES) + octaves[high] - octaves[crest]
     width = max(width, octaves[high] - octaves[low] - _LOW_SIDE_OCTAVES / 2)
-    share = float(np.interp(width, _BROAD_OCTAVES, (0, 1)))
-    if not share:
-        return None
     even = _smoothed(ln_hv, _SMOOTHING_OCTAVES)[part]
+    flatness = _flatness(octaves, outline, crest, even[0] if is_cut else None)
+    share = float(np.interp(width, _BROAD_OCTAVES, (0, 1)))
+    range_share = max(share, flatness * float(np.interp(width, _NEARLY_BROAD_OCTAVES, (0, 1))))
+    if not range_share:
+        return None
     marks = even.copy()
     if ln_vertical is not None:
         dip = _smoothed(ln_vertical, _DIP_OCTAVES) - _smoothed(ln_vertical, _SMOOTHING_OCTAVES)
         marks += _DIP_SHARE * dip[part]
     top = low + int((marks + _TILT_LN_PER_OCTAVE * octaves)[low : high + 1].argmax())
-    at = octaves[top] + _flatness(octaves, outline, crest, even[0] if is_cut else None) * (
-        _centre(octaves, marks, low, high) - octaves[top]
-    )
+    at = octaves[top] + flatness * (_centre(octaves, marks, low, high) - octaves[top])
     first, last = _span(even, top, _RANGE_DEPTH_LN)
-    return Broad(share, 2 ** float(at), (2 ** float(octaves[first]), 2 ** float(octaves[last])))
+    return Broad(
+        share, range_share, 2 ** float(at), (2 ** float(octaves[first]), 2 ** float(octaves[last]))
+    )
 
 
 def _smoothed(values: Array, sigma_octaves: float) -> Array:

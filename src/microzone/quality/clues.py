@@ -44,7 +44,7 @@ class Clues:
     bulge: float  # its height over the slope that it sits on
     trough: float  # the lowest level in the two octaves above it
     width_octaves: float  # at half power, or half way down a tall peak, whose top is always sharp
-    untested_width_octaves: float  # at half power, if no test for machines could be made
+    untested_width_octaves: float  # the same, if no test for machines could be made
     under_twin: float  # by how much the other top of a double peak, above it, is taller
     under_near: float  # by how much a peak just above it is taller
     under_any: float  # and any peak above it
@@ -87,11 +87,11 @@ def examine(evidence: Evidence, low_hz: float = 0.0, high_hz: float = np.inf) ->
             at += broad.share * (np.log2(broad.frequency_hz) - at)
         step = round((at - scale.octaves[0]) * STEPS_IN_AN_OCTAVE)
         of_shape = _of_shape(bump, bumps, scale.octaves, ln_hv, error_ln)
-        if evidence.is_free_of_machines:
-            of_shape["untested_width_octaves"] = np.nan
+        untested = np.nan if evidence.is_free_of_machines else of_shape["width_octaves"]
         clues.append(
             Clues(
                 at,
+                untested_width_octaves=untested,
                 **of_shape,
                 **_of_windows(2**at, evidence),
                 **_of_vertical(step, ln_vertical),
@@ -139,7 +139,6 @@ def _of_shape(
         "bulge": height - sides.mean(),
         "trough": _span(ln_hv, top, 0, SIDE_OCTAVES).min(),
         "width_octaves": steps / STEPS_IN_AN_OCTAVE if is_whole else np.nan,
-        "untested_width_octaves": power_steps / STEPS_IN_AN_OCTAVE if is_whole else np.nan,
         "under_twin": ln_hv[twins].max(initial=-np.inf) - height,
         "under_near": ln_hv[near].max(initial=-np.inf) - height,
         "under_any": ln_hv[above].max(initial=-np.inf) - height,

@@ -166,8 +166,8 @@ def placed(candidate: Candidate, curve: MeanCurve, evidence: Evidence) -> Candid
     peak_hz, (low_hz, high_hz), amplitude = found.frequency_hz, found.range_hz, found.amplitude
     if broad := candidate.broad:
         peak_hz *= (broad.frequency_hz / peak_hz) ** broad.share
-        low_hz = min(peak_hz, low_hz * (broad.range_hz[0] / low_hz) ** broad.share)
-        high_hz = max(peak_hz, high_hz * (broad.range_hz[1] / high_hz) ** broad.share)
+        low_hz = min(peak_hz, low_hz * (broad.range_hz[0] / low_hz) ** broad.range_share)
+        high_hz = max(peak_hz, high_hz * (broad.range_hz[1] / high_hz) ** broad.range_share)
     return replace(
         candidate,
         index=found.index,

@@ -10,7 +10,6 @@ from microzone.hvsr.rejection import coarse
 BROAD_OCTAVES = 1.0  # at half power
 PLATEAU_OCTAVES = 0.5  # of the top
 TOP_SHARE = 0.9  # of a peak's amplitude, above which the curve is its top
-NARROW_OCTAVES = 0.2  # at half power; a pure tone has 0.12 under the default smoothing
 INVERSION_OCTAVES = 2.0
 # Equal noise on all components gives 0.93 with the geometric mean, so "below 1" needs a margin.
 _INVERSION_HV = 0.8

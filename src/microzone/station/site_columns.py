@@ -268,7 +268,7 @@ SITES: list[Column[Site]] = [
     Column(
         "may_be_overtone",
         bool,
-        "the true f0 may lie lower, on a ramp or below the curve",
+        "the true f0 may lie lower, at a doubtful peak or below the curve",
         lambda s: s.resonance and s.resonance.may_be_overtone,
     ),
     Column(

@@ -10,13 +10,15 @@ from microzone.station.confidence import Alternative, alternatives_of, confidenc
 from microzone.station.record import Findings, Review, Site
 
 # All of these are our choice.
-LISTED_ABOVE_CHANCE = 0.15  # of being wrong
+LISTED_ABOVE_CHANCE = 0.12  # of being wrong
 _NAMED_ABOVE_CHANCE = 0.05  # a lesser doubt is named only if it is the site's likeliest
 _CHANCE_IF_APART = 0.25  # that a site which disagrees with its neighbours is wrong, however sure
 _CHANCE_IF_UNSOUND = 0.5  # it only orders the list
 _LARGE_STEP_LN = 1.0  # stands for a peak against none, and for an error of unknown size
 _SMALL_STEP_LN = 0.1  # a pick that is just wrong, or the gap that a failed station leaves
 _NARROW_OCTAVES = 0.2  # at half power; a pure tone has 0.12 under the default smoothing
+_RAISED_HV = 2.0
+_FEWEST_CYCLES = 10  # of f0 in a window, as in SESAME (2004)
 _FLAT_TOP_OCTAVES = 0.5
 
 
@@ -72,10 +74,15 @@ def _faults(site: Site, found: Findings) -> Iterator[Message]:
         yield Message("survey.concern_clipped")
     if "quality.low_level" in codes:
         yield Message("survey.concern_gain")
-    if found.f0:
-        peak = found.f0.peak
-        if peak.is_industrial is None and (peak.width_octaves or math.inf) < _NARROW_OCTAVES:
+    window_s = found.processing.window_s
+    if found.f0 and window_s and found.f0.peak.frequency_hz * window_s < _FEWEST_CYCLES:
+        yield Message("survey.concern_slow", hz=found.f0.peak.frequency_hz, window_s=window_s)
+    # With no f0, a narrow peak that could not be tested may have been passed over wrongly.
+    for peak in [found.f0.peak] if found.f0 else found.peaks:
+        is_narrow = (peak.width_octaves or math.inf) < _NARROW_OCTAVES
+        if peak.is_industrial is None and is_narrow and peak.amplitude >= _RAISED_HV:
             yield Message("survey.concern_narrow", hz=peak.frequency_hz)
+            break
 
 
 def _codes(value: Any) -> Iterator[str]:
