@@ -152,7 +152,7 @@ def _print_confusion(stations: list[Planted], results: list, theirs: list | None
 def main() -> None:
     """Print the confusion table and the scores."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=6, help="the rules were set on 1 to 5")
+    parser.add_argument("--seed", type=int, default=31, help="the rules were set on 1 to 5")
     parser.add_argument("--stations", type=int, default=1920)
     parser.add_argument("--peer", metavar="PYTHON", help="a Python that has hvsrpy")
     parser.add_argument("--rejection", action="store_true", help="compare the rejection methods")
