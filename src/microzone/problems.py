@@ -15,6 +15,7 @@ class Problems:
     fatal: list[Message] = field(default_factory=list)  # nothing can run
     rows: list[Message] = field(default_factory=list)  # one row is lost or in doubt
     notes: list[Message] = field(default_factory=list)  # something was assumed
+    readings: list[Message] = field(default_factory=list)  # how an input was understood
 
     @contextlib.contextmanager
     def caught(self) -> Iterator[None]:
