@@ -152,3 +152,10 @@ def test_a_file_s_statistics_are_used_only_for_their_own_peak(stated_hz, sigma_l
 def test_a_band_outside_the_curve_is_refused_with_the_curve_s_range():
     with pytest.raises(InputError, match="covers 0.2 to 20 Hz"):
         assessed([bump(2)] * 5, {"curves": {"fmax_hz": 50}, "peaks": {"fmin_hz": 30}})
+
+
+def test_cox_s_rejection_is_not_applied_if_it_would_leave_two_windows():
+    ln_hv = [bump(peak_hz) for peak_hz in (1.8, 1.99, 2.01, 2.2)]
+    found = assessed(ln_hv, {"rejection": {"cox_n": 1}})
+    assert found.rejected_for == [""] * 4
+    assert [note.values for note in found.notes] == [{"method": "cox", "count": 2}]

@@ -68,11 +68,13 @@ def test_killed_at_random_moments_it_resumes_and_loses_nothing(tmp_path):
         goal = min(
             progress(root) + rng.choice([0, 1, 1, 2, 3, 12 * (progress(root) < 50)]), total - 1
         )
+        # Python itself answers Ctrl-C while it starts, so that is sent only to a run under way.
+        is_ahead = goal > progress(root)
         run = start(root)
         while run.poll() is None and progress(root) < goal:
             time.sleep(0.003)
         time.sleep(rng.choice([0, 0, 0.02, 0.3, 1.2]) * rng.random())
-        how = signal.SIGINT if kills % 6 == 5 and goal > len(kept) else signal.SIGKILL
+        how = signal.SIGINT if kills % 6 == 5 and is_ahead else signal.SIGKILL
         if run.poll() is None:
             os.killpg(run.pid, how)
             kills += 1

@@ -156,5 +156,8 @@ def reject_stray_peaks(
     (kept,), _ = rejection.cox(
         windows.frequency_hz, windows.ln_hv[None], selection.kept[None], f0.band, cox_n
     )
+    if kept.sum() < min(_FEWEST_WINDOWS, selection.kept.sum()):
+        note = Message("quality.rejection_not_applied", method="cox", count=kept.sum())
+        return replace(selection, notes=[*selection.notes, note])
     reasons = np.where(selection.kept & ~kept, "cox", selection.reasons)
     return replace(selection, reasons=reasons, evidence=evidence_of_windows(windows, kept))

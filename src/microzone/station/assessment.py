@@ -58,6 +58,7 @@ def _arrays(result: Assessment, curves: WindowCurves | ImportedCurve) -> dict[st
         arrays |= {"hv_north": north / vertical, "hv_east": east / vertical}
     if isinstance(curves, WindowCurves) and result.window_peaks:
         ln_hv = curves.ln_hv if curves.ln_hv_with_lines is None else curves.ln_hv_with_lines
+        ln_hv = ln_hv[:, -len(shown.frequency_hz) :]  # without the deep end, if that is not shown
         starts = np.arange(0, len(ln_hv), -(-len(ln_hv) // _MOST_TIMES))
         by_time = np.add.reduceat(ln_hv, starts) / np.diff(starts, append=len(ln_hv))[:, None]
         arrays |= {
