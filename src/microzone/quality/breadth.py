@@ -3,6 +3,7 @@
 It is placed before Cox's rejection, which would sharpen whichever ripple is highest.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,11 +70,19 @@ def broad_place(
     )
 
 
-def _smoothed(values: Array, sigma_octaves: float) -> Array:
+@functools.cache
+def _gaussian(sigma_octaves: float) -> Array:
     sigma = sigma_octaves * STEPS_IN_AN_OCTAVE
     reach = int(3 * sigma)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    return np.convolve(np.pad(values, reach, "edge"), kernel / kernel.sum(), "valid")
+    return kernel / kernel.sum()
+
+
+def _smoothed(values: Array, sigma_octaves: float) -> Array:
+    kernel = _gaussian(sigma_octaves)
+    reach = len(kernel) // 2
+    padded = values.take(np.arange(-reach, len(values) + reach), mode="clip")
+    return np.convolve(padded, kernel, "valid")
 
 
 def _span(values: Array, top: int, depth_ln: float) -> tuple[int, int]:
