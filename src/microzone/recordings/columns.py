@@ -7,6 +7,7 @@ import numpy as np
 from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.messages import Message
+from microzone.recordings import curve_shapes
 from microzone.recordings.model import RATE_TOLERANCE, Channel
 from microzone.recordings.names import component_of
 from microzone.recordings.numbers import Numbers, leading_number
@@ -52,12 +53,18 @@ def read(numbers: Numbers, notes: list[Message]) -> list[Channel]:
     values = numbers.values
     if values.shape[1] > _MOST_COLUMNS:
         raise InputError(Message("recordings.too_many_columns"))
+    if curve_shapes.is_bare_curve(numbers) and not _stated_rate_hz(numbers):
+        raise InputError(Message("recordings.is_a_curve"))
+    if curve_shapes.is_against_frequency(numbers):
+        raise InputError(Message("curves.spectra_as_recording"))
     stated = numbers.names()
     names = stated or [""] * values.shape[1]
     if len(names) == 1 and _is_prose(names[0]):
         names = [""]  # a line of prose above a single column is no name
     rate_hz, start_s = _stated_rate_hz(numbers), None
     data = [at for at in range(len(names)) if not _counts_up(values[:, at])]
+    if data and all(curve_shapes.is_like_amplitudes(values[:, at]) for at in data):
+        notes.append(Message("curves.like_spectra"))
     times_s = _times_s(numbers, names, data)
     if times_s is not None:
         values, timed_hz = _on_even_times(values, times_s, notes)

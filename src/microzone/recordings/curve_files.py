@@ -1,9 +1,8 @@
-"""H/V curves made elsewhere: Geopsy, Grilla, hvsrpy and plain CSV."""
+"""H/V curves made elsewhere: Geopsy, Grilla, hvsrpy, SpRIT and plain CSV."""
 
 import json
 import os
 import re
-import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,17 +13,17 @@ from microzone.aliases import Array
 from microzone.errors import InputError
 from microzone.files.text import decode, read_limited
 from microzone.messages import Message
-from microzone.recordings import archives
+from microzone.recordings import archives, curve_names, curve_shapes
+from microzone.recordings.curve_columns import plain_curve
+from microzone.recordings.curve_shapes import FEWEST_POINTS
 from microzone.recordings.model import ImportedCurve
 from microzone.recordings.numbers import Numbers, header_time, leading_number, read_numbers
 from microzone.recordings.wording import in_file
 
 # These thresholds are our own choices.
 HEAD_BYTES = 8192  # by which a file is recognised; a format shows in its first lines
-_FEWEST_POINTS = 8  # fewer cannot show a peak with both its flanks
+_LARGEST_BARE_BYTES = 2**22  # a larger file with no header is not read through to see if it is one
 _POINTS_A_DECADE = 128  # to which a finer curve on a linear axis is averaged
-_BRACKETED_SHARE = 0.9  # of the rows; two unnamed columns that so often enclose H/V are its bounds
-_MOST_NEGATIVE_SHARE = 0.1  # no ratio is negative, and about half of a recording's samples are
 _LINEAR_STEP_SPREAD = 0.1  # of the largest step; it allows for frequencies with few digits
 # Far beyond any real curve: what lies outside is a mark for a missing value, or an overflow.
 _FREQUENCY_RANGE_HZ = (1e-4, 1e5)
@@ -38,30 +37,46 @@ _SIGNS = re.compile(
     r"|^[#\" ]*(f|fr[eé][qck]\w*|period\w*)\b.{0,20}\b(h/?v|average|amp|mean|median)",
     re.IGNORECASE | re.MULTILINE,
 )
-_NAMES = {
-    "frequency": r"f|fre[qck]\w*|f?hz",
-    "period": r"period\w*|t(s|sec)?",
-    "hv": r"m?hv(sr)?(ratio|mean|average|avg|amplitude|curve|median)?|amp(litude)?|a|ratio"
-    r"|(average|mean|median|avg)(hv|hvsr|curve)?(lognormal|normal)?",
-    "sigma_ln": r"(hv)?(sigmaln|lnstd|stdln|logstd)|meancurvestdlognormal",
-    "low": r"(hv)?(min|low|lower)|1stdbelow\w*",
-    "high": r"(hv)?(max|high|upper)|1stdabove\w*",
-}
+_SPRIT = re.compile(r'\A\s*\{.*"(hvsr_id|hvsr_band|hvsr_curve)"\s*:', re.DOTALL)
 
 
 def looks_like_curve(head: str) -> bool:
     """Whether the start of a text is that of a curve file."""
-    return _SIGNS.search(head) is not None
+    if _SIGNS.search(head) or _SPRIT.search(head):
+        return True
+    numbers = _numbers_in(head.rpartition("\n")[0])  # the last line may be cut short
+    if numbers is None or not curve_shapes.is_against_frequency(numbers):
+        return False
+    if names := curve_names.names_of(numbers):
+        return any(curve_names.claim_of(name) > curve_names.Claim.UNKNOWN for name in names)
+    return curve_shapes.could_be_hv(numbers.values[:, 1])
 
 
 def is_curve_file(path: Path) -> bool:
-    """Whether a path is a file that starts as a curve file does."""
+    """Whether a path is a file of values against frequency, and so no recording."""
     if not os.path.isfile(path):
         return False
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     # UTF-16 has zero bytes too, but never four in a row.
-    return bytes(4) not in head.rstrip(b"\0") and looks_like_curve(decode(head, "cp1252")[0])
+    if bytes(4) in head.rstrip(b"\0"):
+        return False
+    text = decode(head, "cp1252")[0]
+    if looks_like_curve(text):
+        return True
+    if path.stat().st_size > _LARGEST_BARE_BYTES or _numbers_in(text) is None:
+        return False
+    numbers = _numbers_in(decode(path.read_bytes(), "cp1252")[0])
+    return numbers is not None and (
+        curve_shapes.is_against_frequency(numbers) or curve_shapes.is_bare_curve(numbers)
+    )
+
+
+def _numbers_in(text: str) -> Numbers | None:
+    try:
+        return read_numbers(text, [])
+    except InputError:
+        return None  # whichever reader gets the file says what is wrong with it
 
 
 def read_curve(path: Path, label: str) -> ImportedCurve:
@@ -69,26 +84,37 @@ def read_curve(path: Path, label: str) -> ImportedCurve:
     content = read_limited(path, label, limits.TABLE_BYTES)
     notes: list[Message] = []
     try:
+        name = path.name
         if members := archives.unpack(path.name, content, notes):
             if len(members) > 1:
                 raise InputError(Message("recordings.several_curve_files"))
-            content = members[0][1]
-        curve = _parse(decode(content, "cp1252")[0], notes)
+            name, content = members[0]
+        curve = _parse(decode(content, "cp1252")[0], Path(name).suffix.lower(), notes)
     except InputError as error:
         raise InputError(in_file(label, error.message)) from None
     return replace(curve, notes=tuple(in_file(label, note) for note in notes))
 
 
-def _parse(text: str, notes: list[Message]) -> ImportedCurve:
+def _parse(text: str, suffix: str, notes: list[Message]) -> ImportedCurve:
+    if _SPRIT.search(text[:HEAD_BYTES]):
+        with np.errstate(all="ignore"):
+            return _tidied(_sprit(text))
     numbers = None if "\0" in text else read_numbers(text, notes)
     if numbers is None or numbers.values.shape[1] < 2:
         raise InputError(Message("recordings.no_curve"))
     header = "\n".join(numbers.header)
+    # Geopsy writes the same columns for a spectrum as for H/V, so the file's ending must tell.
+    is_geopsy = "GEOPSY output" in header
+    if is_geopsy and suffix == ".spec":
+        raise InputError(Message("curves.geopsy_spectrum"))
+    is_known_hv = (is_geopsy and suffix == ".hv") or "hvsrpy" in header
     with np.errstate(all="ignore"):  # what is not positive and finite is dropped below
         if re.search(r"(?im)^\s*freq\.\s+H/V", header):
             curve = _grilla(numbers, header)
         else:
-            curve = _plain(numbers, notes)
+            if re.search(r"(?i)#\s*Frequency\s+Azimuth", header):
+                raise InputError(Message("recordings.curve_by_azimuth"))
+            curve = plain_curve(numbers, notes, is_known_hv=is_known_hv)
             if "hvsrpy_version" in header:
                 curve = _with_hvsrpy_header(curve, numbers)
             else:
@@ -96,44 +122,22 @@ def _parse(text: str, notes: list[Message]) -> ImportedCurve:
         return _tidied(curve)
 
 
-def _plain(numbers: Numbers, notes: list[Message]) -> ImportedCurve:
-    values, names = numbers.values, numbers.names() or []
-    plain = [re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name)).lower() for name in names]
-    found = {}
-    for role, pattern in _NAMES.items():
-        if matches := [at for at, name in enumerate(plain) if re.fullmatch(pattern, name)]:
-            found[role] = values[:, matches[0]]
-    has_axis = "frequency" in found or "period" in found
-    if names and not (has_axis and ("hv" in found or len(names) == 2)):
-        raise InputError(Message("recordings.curve_columns", names=names[:12]))
-    if "frequency" not in found:
-        found["frequency"] = 1 / found["period"] if "period" in found else values[:, 0]
-    if "hv" not in found:
-        axis_name = f"{_NAMES['frequency']}|{_NAMES['period']}"
-        axis_is_second = bool(names) and re.fullmatch(axis_name, plain[1])
-        found["hv"] = values[:, 0 if axis_is_second else 1]
-        if _has_unnamed_bounds(values):
-            found |= {"low": values[:, 2], "high": values[:, 3]}
-        elif values.shape[1] > 2:
-            notes.append(Message("recordings.first_columns_used"))
-    if "low" in found and "high" in found:
-        found.setdefault("sigma_ln", np.log(found["high"] / found["hv"]))
-    if "sigma_ln" not in found and any(re.search(r"std|sigma|^sd$", name) for name in plain):
-        notes.append(Message("recordings.ambiguous_deviation"))
-    return ImportedCurve(found["frequency"], found["hv"], found.get("sigma_ln"))
-
-
-def _has_unnamed_bounds(values: Array) -> bool:
-    """Whether the columns are frequency, H/V, and its lower and upper bound."""
-    if values.shape[1] != 4:
-        return False
-    _, hv, low, high = values.T
-    return bool(np.mean((low <= hv) & (hv <= high)) > _BRACKETED_SHARE)
+def _sprit(text: str) -> ImportedCurve:
+    try:
+        result = json.loads(text)
+        hv = np.array(result["hvsr_curve"], float)
+        # SpRIT lists one frequency more than it has values, and plots them without the last.
+        listed_hz = np.array(result["x_freqs"]["Z"], float)
+        sigma_log10 = np.array((result.get("hvsr_log_std") or {}).get("HV", []), float)
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+        raise InputError(Message("curves.sprit_without_curve")) from None
+    if hv.ndim != 1 or listed_hz.shape not in (hv.shape, (len(hv) + 1,)):
+        raise InputError(Message("curves.sprit_without_curve"))
+    sigma_ln = sigma_log10 * np.log(10) if sigma_log10.shape == hv.shape else None
+    return ImportedCurve(listed_hz[: len(hv)], hv, sigma_ln)
 
 
 def _with_geopsy_header(curve: ImportedCurve, header: str) -> ImportedCurve:
-    if re.search(r"(?i)#\s*Frequency\s+Azimuth", header):
-        raise InputError(Message("recordings.curve_by_azimuth"))
     count = re.search(r"(?i)number of windows\s*[=:\t ]\s*([0-9]{1,9})\b", header)
     curve = replace(curve, n_windows=(int(count[1]) or None) if count else None)
     line = re.search(r"(?i)f0 from windows\s*[=:]?(.*)", header)
@@ -187,14 +191,14 @@ def _tidied(curve: ImportedCurve) -> ImportedCurve:
     frequency_hz, hv = curve.frequency_hz, curve.hv
     sound = (frequency_hz > _FREQUENCY_RANGE_HZ[0]) & (frequency_hz < _FREQUENCY_RANGE_HZ[1])
     sound &= (hv > _HV_RANGE[0]) & (hv < _HV_RANGE[1])
-    if np.mean(hv < 0) > _MOST_NEGATIVE_SHARE or sound.sum() < _FEWEST_POINTS:
-        raise InputError(Message("recordings.too_few_points", fewest=_FEWEST_POINTS))
+    if sound.sum() < FEWEST_POINTS or curve_shapes.is_signed(hv):
+        raise InputError(Message("recordings.too_few_points", fewest=FEWEST_POINTS))
     used = np.flatnonzero(sound)
     steps_hz = np.diff(frequency_hz[used])
     if (steps_hz > 0).any() and (steps_hz < 0).any():
         raise InputError(Message("recordings.frequencies_unordered"))
     used = used[np.unique(frequency_hz[used], return_index=True)[1]]
-    if len(used) < _FEWEST_POINTS:
+    if len(used) < FEWEST_POINTS:
         raise InputError(Message("recordings.frequencies_repeat"))
     ln_hz = np.log(frequency_hz[used])
     is_linear = np.ptp(np.diff(frequency_hz[used])) < _LINEAR_STEP_SPREAD * np.abs(steps_hz).max()
@@ -202,7 +206,7 @@ def _tidied(curve: ImportedCurve) -> ImportedCurve:
     if is_linear:
         bins = np.round(ln_hz * _POINTS_A_DECADE / np.log(10))
         bin_starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
-        if len(bin_starts) >= _FEWEST_POINTS:
+        if len(bin_starts) >= FEWEST_POINTS:
             starts = bin_starts
     sizes = np.diff(starts, append=len(used))
 
