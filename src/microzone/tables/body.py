@@ -2,32 +2,29 @@
 
 import re
 
-from microzone.errors import InputError
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables import cells
 from microzone.tables.header import header_of, plain_name
+from microzone.tables.heading import Heading
 from microzone.tables.sheets import Sheet
 from microzone.tables.table import Row
+from microzone.tables.units import split_cell
 
 # A comment (but #12 is a name, and #N/A a spreadsheet's error), or the sums under a spreadsheet.
 _NO_DATA = re.compile(r"#(?!\d+\w*$|N/A$|[\w/]+[!?]$|#+$)|(?i:total|sum|mean|average):?$")
 # Our choice: a skipped row with this many filled cells could be data, so the user is told.
 _DATA_LIKE_CELLS = 3
-_FOREIGN_UNITS = ("ft", "feet", "foot", "cm", "km", "s", "sec", "khz", "mhz")
 
 _Line = tuple[int, list[str]]  # the number that a user would see, and the cells
 
 
 def read_body(
-    sheet: Sheet, at: int, places: dict[str, int], label: str, problems: Problems
+    sheet: Sheet, heading: Heading, places: dict[str, int], label: str, problems: Problems
 ) -> list[Row]:
-    """Return the data under the header in row ``at``. ``places`` says where our columns are."""
-    header = header_of(sheet.rows[at][1])
-    body = _data_rows(sheet, at, header, label, problems)
-    if body and _holds_units(body[0][1]):
-        number, units = body.pop(0)
-        _check_units(number, units, header, places, label)
+    """Return the data under a heading. ``places`` says where our columns are."""
+    header = heading.names
+    body = _data_rows(sheet, heading, label, problems)
     mark = _decimal_mark(body, places, sheet.separator)
     others = _other_names(header, set(places.values()))
     rows = []
@@ -52,12 +49,23 @@ def read_body(
             )
         )
     _add_hemispheres(rows, {ours: header[place] for ours, place in places.items()})
+    _settle_dates(rows)
     return rows
+
+
+def _settle_dates(rows: list[Row]) -> None:
+    timed = [(row, column) for row in rows for column in ("start", "end") if row.has(column)]
+    dates = cells.with_iso_dates([row.text(column) for row, column in timed])
+    for (row, column), date in zip(timed, dates, strict=True):
+        row.cells[column] = date
 
 
 def _decimal_mark(body: list[_Line], places: dict[str, int], separator: str | None) -> str | None:
     mark = cells.decimal_mark(
-        row[place] for _, row in body for place in places.values() if place < len(row)
+        split_cell(row[place])[0]
+        for _, row in body
+        for place in places.values()
+        if place < len(row)
     )
     # Spreadsheets separate by semicolons or tabs where the comma is the decimal mark.
     if mark is None and separator in (";", "\t"):
@@ -92,48 +100,27 @@ def _unescaped(cell: str) -> str:
     return cell[1:] if re.match(r"'[=+\-@#]", cell) else cell
 
 
-def _data_rows(
-    sheet: Sheet, at: int, header: list[str], label: str, problems: Problems
-) -> list[_Line]:
+def _data_rows(sheet: Sheet, heading: Heading, label: str, problems: Problems) -> list[_Line]:
     body, comments = [], []
-    for number, row in sheet.rows[at + 1 :]:
+    repeats = [header_of(row) for _, row in sheet.rows[heading.first : heading.last + 1]]
+    for number, row in sheet.rows[heading.last + 1 :]:
         if not any(row) and not sheet.points:
             continue
         if sheet.points is None and _NO_DATA.match(row[0]):
             if sum(map(bool, row)) >= _DATA_LIKE_CELLS:
                 comments.append(number)
-        elif header_of(row) != header:  # tables pasted together repeat their header
+        elif header_of(row) not in repeats:  # tables pasted together repeat their header
             body.append((number, row))
     if comments:
         problems.notes.append(Message("tables.skipped_rows", file=label, rows=comments))
     return body
 
 
-def _holds_units(row: list[str]) -> bool:
-    units = {plain_name(cell) for cell in row} - {""}
-    has_number = any(re.search(r"^\d|\d\d", unit) for unit in units)  # kg/m3 is none
-    return bool(units & {"m", "hz", *_FOREIGN_UNITS}) and not has_number
-
-
-def _check_units(
-    number: int, row: list[str], header: list[str], places: dict[str, int], label: str
-) -> None:
-    for ours, place in places.items():
-        unit = plain_name(row[place]) if place < len(row) else ""
-        if unit not in _FOREIGN_UNITS:
-            continue
-        if ours.endswith("_m"):
-            cause = Message("tables.not_in_metres", column=header[place], unit=row[place])
-        elif ours.endswith("_hz"):
-            cause = Message("tables.not_in_hertz", column=header[place], unit=row[place])
-        else:
-            continue
-        raise InputError(Message("common.in_row", file=label, row=number, cause=cause))
-
-
 def _other_names(header: list[str], used: set[int]) -> dict[int, str]:
     names: dict[int, str] = {}
+    taken = set()
     for at, name in enumerate(header):
         if at not in used and name:
-            names[at] = f"{name}_{at + 1}" if name in names.values() else name
+            names[at] = f"{name}_{at + 1}" if name in taken else name
+            taken.add(names[at])
     return names

@@ -9,6 +9,7 @@ from microzone.errors import InputError
 from microzone.messages import Message
 
 BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "--", "#n/a", "–", "—"}
+NO_ELEVATION = (-999, -9999, -32767, -32768)  # what DEMs write for no data
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -17,6 +18,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})"),
     ",": re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d*|(\.\d{3}){2,})"),
 }
+_YEAR_LAST = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})(?:[ ,T]+(.*))?", re.ASCII)
+_TWELVE_HOURS = re.compile(r"(?i)(?<![\d:])(0?[1-9]|1[0-2])((?::\d\d){1,2})\s*([AP])\.?M\.?")
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "oui", "si", "sí", "ja", "wahr", "vrai", "vero"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "non", "nein", "nee", "falsch", "faux", "falso"}
 
@@ -39,11 +42,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def number(cell: str, mark: str | None = ".", unit: str = "") -> float:
+def number(cell: str, mark: str | None = ".") -> float:
     """Read a number. ``mark`` is the table's decimal mark, which settles ``1,234``."""
     text = re.sub(r"\s", " ", cell).replace("−", "-").removeprefix("'")
-    if unit and text.casefold().endswith(unit):
-        text = text[: -len(unit)].rstrip()
     if _SPACED_GROUPS.fullmatch(text):
         text = re.sub(r"[ '’]", "", text)
     elif _ONE_GROUP.fullmatch(text) and (mark or ".") not in text:
@@ -99,6 +100,25 @@ def quality_class(cell: str) -> str:
     return cell[0].upper()
 
 
+def with_iso_dates(column: list[str]) -> list[str]:
+    """Put the year first in dates such as 31/03/2024, if together they show which is the day."""
+    dates = [_YEAR_LAST.fullmatch(cell) for cell in column]
+    day_first = any(int(date[1]) > 12 for date in dates if date)
+    month_first = any(int(date[2]) > 12 for date in dates if date)
+    written = []
+    for cell, date in zip(column, dates, strict=True):
+        if date and (day_first != month_first or int(date[1]) == int(date[2])):
+            day, month = (date[1], date[2]) if day_first else (date[2], date[1])
+            written.append(f"{date[3]}-{month:0>2}-{day:0>2} {date[4] or ''}".strip())
+        else:
+            written.append(cell)
+    return written
+
+
+def _on_24_hours(match: re.Match[str]) -> str:
+    return f"{int(match[1]) % 12 + 12 * (match[3].upper() == 'P'):02}{match[2]}"
+
+
 def moment(cell: str) -> tuple[str, float]:
     """Read a time as a kind and seconds.
 
@@ -107,6 +127,9 @@ def moment(cell: str) -> tuple[str, float]:
     """
     if re.fullmatch(r"([01]?\d|2[0-3])[.,][0-5]\d|0[.,]\d{3,}|0\d[0-5]\d", cell):
         raise InputError(Message("tables.ambiguous_time", cell=cell))
+    if _YEAR_LAST.fullmatch(cell):
+        raise InputError(Message("tables.ambiguous_date", cell=cell))
+    cell = _TWELVE_HOURS.sub(_on_24_hours, cell)
     if seconds := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)\s*s?", cell):
         return "offset", float(seconds[1].replace(",", "."))
     if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell):

@@ -10,6 +10,7 @@ from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables.sheets import Sheet
 from microzone.tables.synonyms import Synonyms
+from microzone.tables.units import split_name, unit_of_column
 
 # The numbers here are our choice. These two lie beyond any real table, and bound the search.
 _SEARCHED_ROWS = 500
@@ -34,6 +35,15 @@ _UNITS = {
     "x": ("m", *_DEGREES),
     "y": ("m", *_DEGREES),
 }
+# An f0 may be given as a period, under one of these names.
+PERIOD = "t0_s"
+PERIOD_NAMES = (
+    *("t0", "period", "siteperiod", "fundamentalperiod", "predominantperiod", "dominantperiod"),
+    *("naturalperiod", "peakperiod", "resonanceperiod", "periodt0", "t0hv", "tpeak", "tsite"),
+    *("periodo", "periode", "periodofundamental", "periododominante"),
+)
+# These are periods only beside a unit of time: `To (m)` is the base of a layer.
+_SHORT_PERIOD_NAMES = ("t", "to", "tg", "ts", "tp", "td", "tdom")
 
 
 def plain_name(name: str) -> str:
@@ -47,7 +57,7 @@ def header_of(row: list[str]) -> list[str]:
 
 
 def _spellings(ours: str, synonyms: tuple[str, ...]) -> list[str]:
-    """List the plain names that mean a column. A unit other than ours matches none of them."""
+    """List the plain names that mean a column, with our unit or with none."""
     stem, _, unit = ours.rpartition("_")
     units = _UNITS.get(ours, (unit,) if unit in ("m", "hz", "s", "deg") else ())
     stems = [plain_name(stem)] if stem and units else []
@@ -75,15 +85,51 @@ def match_columns(
             found = next((name for name in _spellings(ours, others) if name in free), None)
             if found is not None:
                 places[ours] = free.pop(found)
+    # A name in our own unit is preferred, so those in other units take only what is left.
+    for ours, others in synonyms.items():
+        if ours not in mapping and ours not in places:
+            named = (at for at in free.values() if _in_other_unit(header[at], ours, others))
+            if (place := next(named, None)) is not None:
+                places[ours] = free.pop(plain[place])
     return places
+
+
+def _stems(ours: str, synonyms: tuple[str, ...]) -> set[str]:
+    return {plain_name(ours), plain_name(split_name(ours)[0]), *synonyms}
+
+
+def _in_other_unit(name: str, ours: str, synonyms: tuple[str, ...]) -> bool:
+    """Whether a name is one of a column's, with any unit of the column's quantity after it."""
+    wanted = unit_of_column(ours)
+    if wanted is None:
+        return False
+    stem, unit = split_name(name)
+    if unit is None:  # as `DEPTHFT`
+        return wanted.ours == "m" and plain_name(name).removesuffix("ft") in _stems(ours, synonyms)
+    stems = _stems(ours, synonyms) | set(_SHORT_PERIOD_NAMES if ours == PERIOD else ())
+    # `f0 (s)` is matched so that it can be refused for what it is.
+    fits = unit.ours == wanted.ours or (ours == "f0_hz" and unit.symbol == "s")
+    return fits and plain_name(stem) in stems
+
+
+def known_names(synonyms: Synonyms, mapping: Mapping[str, str]) -> set[str]:
+    """Return every plain name that means one of our columns."""
+    known = {name for ours, others in synonyms.items() for name in _spellings(ours, others)}
+    return known | {plain_name(name) for name in mapping.values()}
+
+
+def is_known(name: str, known: set[str]) -> bool:
+    """Whether a name is among the known ones, with or without its unit."""
+    if plain_name(name) in known:
+        return True
+    return name[:1].isalpha() and plain_name(split_name(name)[0]) in known
 
 
 def find_header(
     sheets: list[Sheet], synonyms: Synonyms, mapping: Mapping[str, str], label: str
 ) -> tuple[Sheet, int]:
     """Return the reading, and the row in it, with the most names that we know."""
-    known = {name for ours, others in synonyms.items() for name in _spellings(ours, others)}
-    known |= {plain_name(name) for name in mapping.values()}
+    known = known_names(synonyms, mapping)
     best, best_score = None, (0.0, 0)
     for sheet in sheets:
         searched = sheet.rows[:1] if sheet.points else sheet.rows[:_SEARCHED_ROWS]
@@ -99,7 +145,9 @@ def find_header(
 
 
 def _score(sheet: Sheet, row: list[str], known: set[str]) -> float:
-    score: float = len(known & {plain_name(name) for name in header_of(row)[:_SEARCHED_COLUMNS]})
+    score: float = len(
+        {plain_name(name) for name in header_of(row)[:_SEARCHED_COLUMNS] if is_known(name, known)}
+    )
     if sheet.separator == " ":
         score *= _SPACED_WORD_SCORE
     elif row and row[0].startswith("#"):
@@ -144,7 +192,12 @@ def check_header(
         used = header[places[ours]]
         if used in spare:
             raise InputError(Message("tables.repeated_column", file=label, column=used))
-        rivals = [name for name in spare if plain_name(name) in _spellings(ours, others)]
+        spellings = _spellings(ours, others)
+        rivals = [
+            name
+            for name in spare
+            if plain_name(name) in spellings or _in_other_unit(name, ours, others)
+        ]
         if rivals and ours not in mapping and plain_name(used) != plain_name(ours):
             problems.notes.append(
                 Message("tables.rival_columns", file=label, used=used, ours=ours, rival=rivals[0])

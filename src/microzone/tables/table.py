@@ -1,12 +1,30 @@
 """A table once it is read: its rows, with cells under our names for the columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from microzone.errors import InputError
 from microzone.messages import Message
 from microzone.tables import cells
+from microzone.tables.units import Unit, split_cell, unit_of_column
 
 _LARGEST_NUMBER = 1e15  # our choice: a float holds every whole number up to here
+# What programs and people write where a value is missing.
+_NO_VALUE_CODES = (
+    -1,
+    -9,
+    -99,
+    -999,
+    -9999,
+    -99999,
+    99,
+    99.9,
+    99.99,
+    999,
+    999.9,
+    999.99,
+    9999,
+    99999,
+)
 
 
 @dataclass(frozen=True)
@@ -19,6 +37,8 @@ class Row:
     fault: Message | None
     decimal_mark: str | None
     point: tuple[float, float] | None = None
+    # By column: the unit of a cell that states none, or why that is in doubt. Else it is ours.
+    units: dict[str, Unit | Message] = field(default_factory=dict)
 
     def text(self, column: str) -> str:
         """Return a cell as typed."""
@@ -31,16 +51,10 @@ class Row:
     def value(
         self, column: str, low: float = -_LARGEST_NUMBER, high: float = _LARGEST_NUMBER
     ) -> float | None:
-        """Return a cell's number, which must lie in a range, or None if it is empty."""
+        """Return a cell's number in our unit, which must lie in a range; None if it is empty."""
         if not self.has(column):
             return None
-        unit = column.rpartition("_")[2] if column.endswith(("_hz", "_m", "_s")) else ""
-        try:
-            value = cells.number(self.text(column), self.decimal_mark, unit)
-        except InputError as error:
-            raise InputError(
-                Message("tables.in_column", column=column, cause=error.message)
-            ) from None
+        value = self.number_of(column, self.text(column))
         if not low <= value <= high:
             raise InputError(
                 Message(
@@ -48,6 +62,41 @@ class Row:
                 )
             )
         return value
+
+    def number_of(self, column: str, text: str) -> float:
+        """Read a text as if it were this row's cell in a column, and return it in our unit."""
+        try:
+            return self._converted(column, text)
+        except InputError as error:
+            raise InputError(
+                Message("tables.in_column", column=column, cause=error.message)
+            ) from None
+
+    def unit_of(self, column: str, text: str) -> Unit | None:
+        """Return the unit that a text in a column is in: its own, or else the column's."""
+        unit = split_cell(text)[1] or self.units.get(column) or unit_of_column(column)
+        if isinstance(unit, Message):
+            raise InputError(unit)
+        return unit
+
+    def _converted(self, column: str, text: str) -> float:
+        ours = unit_of_column(column)
+        if ours is None:
+            return cells.number(text, self.decimal_mark)
+        value = cells.number(split_cell(text)[0], self.decimal_mark)
+        unit = self.unit_of(column, text) or ours
+        is_code = value in _NO_VALUE_CODES and (value < 0 or unit.factor >= 1)
+        if column == "f0_hz" and is_code:
+            raise InputError(Message("tables.no_value_code", cell=text))
+        if column == "elevation_m" and value in cells.NO_ELEVATION:
+            return value  # converted, it would no longer be known for a code
+        if unit.ours == ours.ours:
+            return value * unit.factor
+        if unit.ours == "s" and column == "f0_hz":
+            return 1 / (value * unit.factor) if value * unit.factor else 0.0
+        if unit.ours == "s" and column == "f0_sigma_hz":  # f = 1/T, so df = f² dT
+            return value * unit.factor * (self.value("f0_hz") or 0.0) ** 2
+        raise InputError(Message("tables.wrong_cell_unit", cell=text, wanted=ours.symbol))
 
     def flag(self, column: str, default: bool = False) -> bool:
         """Return a cell's yes or no."""
