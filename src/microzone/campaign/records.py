@@ -45,6 +45,7 @@ class Station:
     start: Moment | None = None
     end: Moment | None = None
     reject_spans: list[list[Moment]] = field(default_factory=list)
+    has_no_peak: bool = False  # as the analyst says, in place of an f0
     site_class: str | None = None
     zone: str | None = None
     excluded: bool = False

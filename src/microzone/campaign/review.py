@@ -54,7 +54,7 @@ def apply_decisions(
             continue
         decisions[target.number].update(decision)
         if "f0_hz" in decision:  # what the table says of another peak no longer holds
-            target.cells.update(f0_hz=f"{decision['f0_hz']:e}", f0_sigma_ln="", a0="")
+            target.cells.update(f0_hz=f"{decision['f0_hz']:e} Hz", f0_sigma_ln="", a0="")
         if "class" in decision:
             target.cells["class"] = decision["class"]
         if "exclude" in decision:

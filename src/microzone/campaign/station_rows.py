@@ -4,7 +4,7 @@ import math
 import re
 from pathlib import Path
 
-from microzone.campaign import ranges
+from microzone.campaign import picks, ranges
 from microzone.campaign.records import Moment, Station
 from microzone.errors import InputError
 from microzone.files.folder import shown
@@ -14,21 +14,71 @@ from microzone.settings.model import Settings
 from microzone.tables import cells
 from microzone.tables.table import Row
 
-_NO_ELEVATION = (-999, -9999, -32767, -32768)  # what DEMs write for no data
+# These only describe a site, so a bad one costs a note. The others steer the processing.
+_DESCRIPTIVE = ("f0_sigma_ln", "a0", "elevation_m")
+_NO_AMPLITUDE = (99, 999, 9999)
 
 
 def read_cells(station: Station, row: Row) -> None:
     """Fill in a station's numbers, zone and class."""
+    has_files = row.has("recording") or row.has("curve")
     for column, (low, high) in ranges.STATION_VALUES.items():
-        if (value := row.value(column, low, high)) is not None:
-            station.values[column] = value  # type: ignore[literal-required]
-    if station.values.get("elevation_m") in _NO_ELEVATION:
+        if column == "f0_hz" and _took_no_frequency(station, row, has_files):
+            continue
+        try:
+            if (value := row.value(column, low, high)) is not None:
+                station.values[column] = value  # type: ignore[literal-required]
+        except InputError as error:
+            if column == "f0_hz" and not has_files:
+                raise InputError(Message("campaign.bad_pick", cause=_cause(row, error))) from None
+            if has_files and column not in _DESCRIPTIVE and not _is_code(error):
+                raise
+            _leave_out(station, row, column)
+    if station.values.get("elevation_m") in cells.NO_ELEVATION:
         del station.values["elevation_m"]
+    if station.values.get("a0") in _NO_AMPLITUDE:
+        del station.values["a0"]
+        _leave_out(station, row, "a0")
     if station.values.get("fmin_hz", 0) >= station.values.get("fmax_hz", math.inf):
         raise InputError(Message("campaign.band_reversed"))
     station.zone = row.text("zone") or None
     if row.has("class"):
-        station.site_class = cells.quality_class(row.text("class"))
+        try:
+            station.site_class = cells.quality_class(row.text("class"))
+        except InputError:
+            _leave_out(station, row, "class")
+
+
+def _took_no_frequency(station: Station, row: Row, has_files: bool) -> bool:
+    """Deal with a cell of f0 that says there is no peak, and return whether it was one."""
+    cell = row.text("f0_hz")
+    if picks.is_zero(cell) and has_files:  # there it may as well mean "not picked yet"
+        _leave_out(station, row, "f0_hz")
+        return True
+    station.has_no_peak = picks.says_no_peak(cell) or picks.is_zero(cell)
+    return station.has_no_peak
+
+
+def _is_code(error: InputError) -> bool:
+    cause = error.message.values.get("cause")
+    return isinstance(cause, Message) and cause.code == "tables.no_value_code"
+
+
+def _cause(row: Row, error: InputError) -> Message:
+    """Say what is wrong with a pick, without the usual cure: an empty cell would fail too."""
+    cell = row.text("f0_hz")
+    if _is_code(error):
+        return Message("campaign.pick_is_code", cell=cell)
+    if error.message.code == "tables.out_of_range":
+        low, high = ranges.F0_HZ
+        return Message("campaign.pick_out_of_range", cell=cell, low=low, high=high)
+    if error.message.values["cause"].code == "tables.not_a_number":
+        return Message("campaign.pick_not_a_number", cell=cell)
+    raise error
+
+
+def _leave_out(station: Station, row: Row, column: str) -> None:
+    station.notes.append(Message("campaign.cell_left_out", column=column, cell=row.text(column)))
 
 
 def find_source(station: Station, row: Row, root: Path, settings: Settings) -> None:

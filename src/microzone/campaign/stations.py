@@ -2,10 +2,11 @@
 
 import contextlib
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from microzone.campaign import positions
+from microzone.campaign import picks, positions
 from microzone.campaign.placing import place_on_map
 from microzone.campaign.records import Station, StationTable
 from microzone.campaign.repeats import check_repeats
@@ -76,6 +77,7 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
     map_crs = place_on_map(stations, places, table.label, settings.crs, problems)
     result = StationTable(table.label, stations, map_crs, unapplied)
     check_repeats(result, problems)
+    problems.notes += _cells_left_out(result)
     if apart := [row.number for row in table.rows if positions.pairs_differ(row, settings.crs)]:
         problems.rows.append(
             Message(
@@ -92,6 +94,25 @@ def read_stations(root: Path, settings: Settings, problems: Problems) -> Station
         if station.failure and not station.excluded
     ]
     return result
+
+
+def _cells_left_out(table: StationTable) -> list[Message]:
+    """Gather the stations' notes of unusable cells into one for each column."""
+    by_column = defaultdict(list)
+    for station in table.stations:
+        for note in station.notes:
+            if note.code == "campaign.cell_left_out" and not station.excluded:
+                by_column[note.values["column"]].append((station.row, note.values["cell"]))
+    return [
+        Message(
+            "campaign.cells_left_out",
+            file=table.label,
+            rows=[row for row, _ in found],
+            column=column,
+            cells=list(dict.fromkeys(f"`{cell}`" for _, cell in found)),
+        )
+        for column, found in by_column.items()
+    ]
 
 
 @contextlib.contextmanager
@@ -120,29 +141,45 @@ def lone_station(name: str, cells: dict[str, str], root: Path, settings: Setting
     return station
 
 
+def _may_be_no_pick(table: Table) -> bool:
+    """Whether f0 would come from a bare `T0` or `Period`, which may describe a file instead."""
+    is_named = bool(table.mapped & {"f0_hz", "t0_s"})
+    return not is_named and table.columns["f0_hz"].casefold() in ("t0", "period")
+
+
 def _read(root: Path, settings: Settings, problems: Problems) -> Table:
-    def read(synonyms: Synonyms, problems: Problems) -> Table:
-        path = resolve(root, settings.stations)
-        return read_table(
-            path, settings.stations, synonyms, problems, settings.columns, settings.encoding
+    def read(synonyms: Synonyms) -> tuple[Table, Problems]:
+        path, found = resolve(root, settings.stations), Problems()
+        table = read_table(
+            path, settings.stations, synonyms, found, settings.columns, settings.encoding
         )
+        return table, found
 
     synonyms = COLUMNS
-    table = read(synonyms, problems)
+    table, found = read(synonyms)
     # Beside picks, a column of file names is only a record of where they came from.
-    if not {"recording", "curve", "f0_hz"} & set(table.columns):
+    has_picks = "f0_hz" in table.columns and not _may_be_no_pick(table)
+    if not has_picks and not {"recording", "curve"} & set(table.columns):
         synonyms = {**COLUMNS, "recording": _FILE_SYNONYMS}
-        table = read(synonyms, Problems())
-    classes = {row.text("class").upper() for row in table.rows if row.has("class")}
-    if classes & set("DEF") and "class" not in table.mapped:
-        problems.notes.append(
-            Message("campaign.soil_class", file=table.label, column=table.columns["class"])
-        )
-        without_class = {name: others for name, others in synonyms.items() if name != "class"}
-        table = read(without_class, Problems())
+        table, found = read(synonyms)
+    if note := picks.soil_class_note(table):
+        table, found = read({name: others for name, others in synonyms.items() if name != "class"})
+    # Only the last reading of the file is the one to tell of.
+    problems.fatal += found.fatal
+    problems.rows += found.rows
+    problems.notes += found.notes
+    problems.readings += found.readings
+    if note := note or picks.class_c_note(table):
+        problems.notes.append(note)
     for name in table.header:
         match = re.fullmatch(r"(?i)(start|end)[\W_]*time\W*", name)
-        if match and "recording" in table.columns:
+        is_used = name in table.columns.values()
+        if (
+            match
+            and "recording" in table.columns
+            and not is_used
+            and match[1].lower() not in table.columns
+        ):
             problems.notes.append(
                 Message(
                     "campaign.unused_time_column",

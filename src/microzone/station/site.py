@@ -1,5 +1,7 @@
 """Joining a station's row with what its data gave. What the analyst says wins."""
 
+from dataclasses import replace
+
 from microzone.campaign.records import Station
 from microzone.messages import Message
 from microzone.station.labels import with_file_names
@@ -15,6 +17,8 @@ def site_of(station: Station, found: Findings | Message | None, entry: str | Non
         return Site(station, "failed", station.failure, warnings)
     if isinstance(found, Message):
         return Site(station, "failed", with_file_names(found, station.files), warnings)
+    if found and station.has_no_peak:
+        found = replace(found, f0=None)
     site = Site(station, "ok", Message("station.analysts_pick"), warnings, entry, found)
     if found:
         _take_findings(site, found)
@@ -22,6 +26,9 @@ def site_of(station: Station, found: Findings | Message | None, entry: str | Non
         site.f0_hz, site.f0_by = station.values["f0_hz"], "analyst"
         site.f0_sigma_ln = station.values.get("f0_sigma_ln", site.f0_sigma_ln)
         site.a0 = station.values.get("a0", site.a0)
+    elif station.has_no_peak:
+        site.status, site.reason = "no_peak", Message("station.analysts_no_peak")
+        site.f0_by = "analyst"
     elif found and not found.f0:
         site.status, site.reason = "no_peak", found.reason
     if station.site_class:

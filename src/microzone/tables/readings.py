@@ -45,16 +45,20 @@ def _numbers(table: Table, ours: str) -> list[Message]:
                 units.append(row.unit_of(ours, row.text(ours)))
     if not values:
         return []
-    facts = {"file": table.label, "theirs": table.columns[ours], "ours": ours}
-    span = {"low": min(values), "high": max(values), "count": len(values)}
-    wanted = unit_of_column(ours)
-    if wanted is None:
-        return [Message("tables.read_numbers", **facts, **span)]
+    theirs, wanted = table.columns[ours], unit_of_column(ours)
+    span = Message("tables.span", low=min(values), high=max(values))
     found = [unit for unit in dict.fromkeys(units) if unit]
     symbols = [unit.symbol for unit in found]
+    if wanted:
+        span = Message("tables.span_in_unit", span=span, unit=wanted.symbol)
+    gives = Message("tables.gives", ours=ours, span=span, count=len(values))
+    if wanted is None:
+        return [Message("tables.read_numbers", file=table.label, theirs=theirs, gives=gives)]
     if all(unit.ours != wanted.ours for unit in found):
-        return [Message("tables.read_periods", units=symbols, unit=wanted.symbol, **facts, **span)]
-    return [Message("tables.read_measures", units=symbols, unit=wanted.symbol, **facts, **span)]
+        how = Message("tables.as_periods", units=symbols)
+    else:
+        how = Message("tables.in_units", units=symbols)
+    return [Message("tables.read_measures", file=table.label, theirs=theirs, how=how, gives=gives)]
 
 
 def _dates(table: Table, ours: str) -> list[Message]:

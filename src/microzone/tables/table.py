@@ -10,8 +10,6 @@ from microzone.tables.units import Unit, split_cell, unit_of_column
 _LARGEST_NUMBER = 1e15  # our choice: a float holds every whole number up to here
 # What programs and people write where a value is missing.
 _NO_VALUE_CODES = (
-    -1,
-    -9,
     -99,
     -999,
     -9999,
