@@ -5,9 +5,8 @@ from station_tables import PLAIN, load
 
 def test_depths_in_feet_are_not_taken_for_metres(campaign):
     boreholes = campaign.boreholes([{"Depth (ft)": 100, "f0": 1}])
-    assert "no column for the depth" in str(
-        load(campaign, PLAIN, depth={"boreholes": boreholes}).problems.fatal[0]
-    )
+    (hole,) = load(campaign, PLAIN, depth={"boreholes": boreholes}).boreholes
+    assert round(hole.depth_m, 6) == 30.48
 
 
 def test_a_total_depth_is_not_taken_for_bedrock(campaign):

@@ -13,7 +13,7 @@ from microzone.files.folder import file_stems
     ("row", "reason"),
     [
         ("bad,-70.5,-33.2,0.9/2.0", "f0_hz `0.9/2.0` is not a number"),
-        ("bad,-70.5,-33.2,flat", "f0_hz `flat` is not a number"),
+        ("bad,-70.5,-33.2,high", "f0_hz `high` is not a number"),
         ("bad,-70.5,-33.2,-1", "not between"),
         ('bad,-70.5,-33.2,"1,250"', "decimal mark or a thousands mark"),
         ("bad,-70.5,-33.2,1,5", "5 cells but the header 4"),

@@ -15,7 +15,7 @@ def test_a_row_of_units_is_heeded(campaign):
         holes = campaign.boreholes([{"depth": unit, "f0": "[Hz]"}, {"depth": 100, "f0": 1}])
         return load(campaign, PLAIN, depth={"boreholes": holes})
 
-    assert "`depth` is in ft" in str(inputs("ft").problems.fatal[0])
+    assert inputs("ft").boreholes[0].depth_m == pytest.approx(30.48)
     assert found(inputs("(m)")) == EXPECTED and len(inputs("m").boreholes) == 1
 
 

@@ -11,6 +11,7 @@ from microzone.tables.column_units import settle_units
 from microzone.tables.header import PERIOD, PERIOD_NAMES, check_header, find_header, match_columns
 from microzone.tables.heading import read_heading
 from microzone.tables.periods import choose_f0_or_period, with_periods_as_f0
+from microzone.tables.places import joined_places
 from microzone.tables.readings import readings_of
 from microzone.tables.sheets import read_sheets
 from microzone.tables.synonyms import Synonyms
@@ -53,5 +54,7 @@ def read_table(
     )
     unit_columns = settle_units(table, heading, places, problems)
     table = with_periods_as_f0(table, problems)
+    if {"lon", "x"} & set(synonyms):
+        table = joined_places(table, problems)
     problems.readings += readings_of(table, unit_columns)
     return table
