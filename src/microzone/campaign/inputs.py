@@ -9,11 +9,12 @@ from microzone.campaign.arrays import read_arrays
 from microzone.campaign.boreholes import read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
+from microzone.campaign.left_out import report_left_out
 from microzone.campaign.records import ArraySite, Borehole, EmrCategory, StationTable
 from microzone.campaign.stations import read_stations
 from microzone.errors import InputError
 from microzone.files.crs import LOCAL, WGS84, parse_crs
-from microzone.files.folder import CONFIG, REVIEW, resolve, shown
+from microzone.files.folder import CONFIG, REVIEW, resolve, shown, split_choice
 from microzone.files.vectors import with_sidecars
 from microzone.messages import Message
 from microzone.problems import Problems
@@ -60,6 +61,8 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
         borehole_problems = problems if names else Problems()
         inputs.boreholes = read_boreholes(root, settings, table.map_crs, names, borehole_problems)
     with problems.caught():
+        _look_at_other_sheets(root, inputs)
+    with problems.caught():
         if settings.boundary:
             inputs.boundary = _read_boundary(root, settings, table, problems)
     with problems.caught():
@@ -80,6 +83,25 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
     return inputs
 
 
+def _look_at_other_sheets(root: Path, inputs: Inputs) -> None:
+    settings, table = inputs.settings, inputs.table
+
+    def stations_in(label: str) -> list[str]:
+        changed = settings.model_copy(update={"stations": label})
+        return [station.name for station in read_stations(root, changed, Problems()).stations]
+
+    def boreholes_in(label: str) -> list[str]:
+        depth = settings.depth.model_copy(update={"boreholes": label})
+        changed = settings.model_copy(update={"depth": depth})
+        names = {station.name for station in table.stations}
+        return [own.name for own in read_boreholes(root, changed, table.map_crs, names, Problems())]
+
+    if table.stations:
+        report_left_out(root, settings.stations, stations_in, inputs.problems)
+    if inputs.boreholes and settings.depth.boreholes:
+        report_left_out(root, settings.depth.boreholes, boreholes_in, inputs.problems)
+
+
 def _named_files(root: Path, settings: Settings) -> list[str]:
     """List the settings, the review, and those files named in the settings that exist."""
     names = (
@@ -93,7 +115,7 @@ def _named_files(root: Path, settings: Settings) -> list[str]:
         settings.maps.dem,
         settings.maps.sections,
     )
-    paths = [resolve(root, name) for name in names if name]
+    paths = [split_choice(resolve(root, name))[0] for name in names if name]
     return [shown(file, root) for path in paths if path.is_file() for file in with_sidecars(path)]
 
 

@@ -89,6 +89,16 @@ def resolve(root: Path, typed: str) -> Path:
     return path
 
 
+def split_choice(path: Path) -> tuple[Path, str | None]:
+    """Part ``survey.xlsx#Day 2`` into the file and the sheet. A file's own name may have a #."""
+    text = str(path)
+    if not os.path.exists(text):
+        for mark in re.finditer("#", text):
+            if os.path.isfile(text[: mark.start()]):
+                return Path(text[: mark.start()]), text[mark.end() :] or None
+    return path, None
+
+
 def shown(path: Path, root: Path) -> str:
     """Name a file relative to the campaign folder if it is in it, so that the folder can move."""
     return str(path.relative_to(root) if path.is_relative_to(root) else path)

@@ -26,7 +26,11 @@ class Settings(Section):
 
     format_version: int = Field(FORMAT_VERSION, ge=1, description="The layout of the campaign.")
     title: str = Field("H/V microzonation", description="Heads the report.")
-    stations: str = Field("config/stations.csv", description="The station table.")
+    stations: str = Field(
+        "config/stations.csv",
+        description="The station table. survey.xlsx#Day 2 names a sheet or layer, and "
+        "survey.xlsx#* all of them.",
+    )
     columns: dict[str, str] = Field(
         default_factory=dict, description="Your names for its columns, as ours: theirs."
     )
