@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from microzone.campaign import positions
+from microzone.campaign.place_checks import check_spread, check_systems
 from microzone.campaign.records import Point, Station, StationTable
 from microzone.errors import InputError
 from microzone.files.crs import LOCAL, WGS84, Place, convert
@@ -77,11 +78,7 @@ def place_on_map(
         problems.notes.append(note)
     if places and map_crs == LOCAL:
         problems.notes.append(Message("campaign.local_metres", file=label))
-    outside = [
-        stations[at].row for at, place in places.items() if positions.outside_crs_area(place)
-    ]
-    if outside:
-        problems.rows.append(Message("campaign.outside_crs_area", file=label, rows=outside))
+    check_systems(label, {stations[at].row: place for at, place in places.items()}, crs, problems)
     points = {}
     for at, place in places.items():
         try:
@@ -93,6 +90,11 @@ def place_on_map(
             Message("campaign.survey_too_small", file=label, within_m=_SMALLEST_SURVEY_M)
         )
     _mark_far_stations(StationTable(label, stations, map_crs), places, points, problems)
+    kept = [at for at in points if stations[at].x is not None and not stations[at].stray]
+    kept = [at for at in kept if not stations[at].excluded]
+    if len({stations[at].name for at in kept}) > 1:  # one station may be measured many times
+        by_row = {stations[at].row: points[at] for at in kept}
+        check_spread(label, [places[at] for at in kept], by_row, problems)
     return map_crs
 
 

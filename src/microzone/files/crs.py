@@ -3,9 +3,10 @@
 pyproj is imported only where it is called, so that a job pays nothing for the constants.
 """
 
+import contextlib
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from microzone.errors import InputError
@@ -25,6 +26,7 @@ class Place:
     x: float
     y: float
     crs: str
+    from_row_zone: bool = field(default=False, compare=False)  # the row named its UTM zone
 
 
 @functools.cache
@@ -48,7 +50,34 @@ def transformer(source: str, target: str) -> "Transformer":
     try:
         return Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
     except ProjError:
-        raise InputError(Message("campaign.local_and_global")) from None
+        systems = parse_crs(source), parse_crs(target)
+        if any(system.is_engineering for system in systems):
+            raise InputError(Message("campaign.local_and_global")) from None
+        odd = systems[1] if source == WGS84 else systems[0]
+        raise InputError(Message("places.no_conversion", crs=odd.name)) from None
+
+
+def stated_crs(text: str | None) -> str | None:
+    """Return a file's CRS, or None for a placeholder, such as a GeoPackage's srs_id -1 or 0."""
+    if not text:
+        return None
+    system = parse_crs(text)
+    is_local = system.is_engineering and system.axis_info[0].unit_conversion_factor == 1
+    return None if is_local or system.name.casefold().startswith("undefined") else text
+
+
+def is_ballpark(place: Place) -> bool:
+    """Whether a place reaches WGS 84 with no shift of datum, for want of a known one."""
+    from pyproj.exceptions import ProjError
+
+    if place.crs in (WGS84, LOCAL):
+        return False
+    conversion = transformer(place.crs, WGS84)
+    conversion.transform(place.x, place.y)
+    # Of several ways between two datums, PROJ chooses by the place. A lone way has no record.
+    with contextlib.suppress(ProjError):
+        conversion = conversion.get_last_used_operation()
+    return "ballpark" in conversion.description.casefold()
 
 
 def convert(place: Place, target: str) -> tuple[float, float]:
