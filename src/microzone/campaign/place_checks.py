@@ -127,5 +127,5 @@ def _two_groups(points: Mapping[int, Point]) -> tuple[float, list[int]] | None:
         gap_m = max(gaps_m)
         if gap_m > max(_WIDE_GAP_M, _GAP_SHARE * (along_m[-1] - along_m[0])):
             cut = gaps_m.index(gap_m) + 1
-            return gap_m, sorted(min(rows[cut:], rows[:cut], key=len))
+            return gap_m, sorted(rows[:cut] if cut < len(rows) / 2 else rows[cut:])
     return None

@@ -36,11 +36,11 @@ def zone_of(crs: str) -> tuple[int, str] | None:
     operation = (system.source_crs or system if system.is_bound else system).coordinate_operation
     if operation is None or operation.method_name != "Transverse Mercator":
         return None
-    lat, lon, scale, east_m, north_m = (parameter.value for parameter in operation.params)
+    lat, lon, scale, east_m, north_m = (float(part.value) for part in operation.params)
     zone = (lon + 183) / _ZONE_DEG
     if (lat, scale, east_m) != (0, _SCALE, _FALSE_EASTING_M) or zone != round(zone):
         return None
-    hemisphere = {0: "N", _SOUTHERN_NORTHING_M: "S"}.get(north_m)
+    hemisphere = {0.0: "N", _SOUTHERN_NORTHING_M: "S"}.get(north_m)
     return (round(zone), hemisphere) if hemisphere else None
 
 
