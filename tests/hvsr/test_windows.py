@@ -86,3 +86,13 @@ def test_a_scrap_between_gaps_is_filtered_too():
 def test_a_band_above_the_nyquist_frequency_is_refused():
     with pytest.raises(InputError, match="passes nothing"):
         windows.band_passed(recording(noise(seconds=20)), 25, None)
+
+
+@pytest.mark.parametrize("unit", [1, 0.0037])
+@pytest.mark.parametrize("sigma", [3, 10, 30])
+def test_noise_of_few_counts_is_clipped_only_if_it_is(sigma, unit):
+    rng = np.random.default_rng(sigma)
+    for _ in range(40):
+        counts = rng.normal(0, sigma, (3, 20_000)).round().astype(np.int32)
+        assert not windows.clipped(recording(counts * unit), 1000, 0).any()
+    assert windows.clipped(recording(counts.clip(-sigma, sigma) * unit), 1000, 0).all()

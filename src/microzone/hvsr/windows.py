@@ -22,6 +22,9 @@ _FILTER_ORDER = 4
 _FILTER_PADDING_CYCLES = 3  # of the lowest corner, in which the filter settles
 _FEWEST_RAIL_HITS = 3  # samples at an extreme, which noise reaches once or by chance twice
 _RAIL_MARGIN_SHARE = 0.002  # of the range: the values this near to an extreme are just inside it
+_TAIL_SHARE = 0.02  # of the range: over so little, noise thins out by about a half
+_RAIL_CHANCE = 1e-4  # that noise puts as many samples on its extreme
+_STEP_SAMPLES = 4096  # among which two differ by one step of the digitiser
 
 
 def window_length(recording: Recording, window_s: float) -> int:
@@ -151,20 +154,41 @@ def _rails(parts: list[Array]) -> list[float]:
 
     Noise reaches its extreme once. A rail is reached repeatedly, and more often than the few
     values just inside it, which tells it from the top step of a coarsely digitised signal.
+    Noise of a few counts has so few values that its extreme may recur, so chance is ruled out too.
     """
     rails = []
     low, high = min(part.min() for part in parts), max(part.max() for part in parts)
     one_count = 0.0 if low.dtype.kind == "f" else 1.0
     margin = max(_RAIL_MARGIN_SHARE * (float(high) - float(low)), one_count)
     for extreme in (low, high):
-        hits = sum(np.count_nonzero(part == extreme) for part in parts)
+        hits = sum(int(np.count_nonzero(part == extreme)) for part in parts)
         if hits >= _FEWEST_RAIL_HITS:
-            lower, upper = float(extreme) - margin, float(extreme) + margin
-            near = sum(np.count_nonzero((part >= lower) & (part <= upper)) for part in parts)
-            just_inside = near - hits
-            if hits > just_inside:
+            is_heaped = hits > _count_near(parts, extreme, margin) - hits
+            if is_heaped and _chance(parts, extreme, hits, float(high) - float(low)) < _RAIL_CHANCE:
                 rails.append(extreme)
     return rails
+
+
+def _count_near(parts: list[Array], value: float, margin: float) -> int:
+    lower, upper = float(value) - margin, float(value) + margin
+    return sum(int(np.count_nonzero((part >= lower) & (part <= upper))) for part in parts)
+
+
+def _chance(parts: list[Array], extreme: float, hits: int, span: float) -> float:
+    """Return how likely so many hits are, if the extreme is no likelier than the steps inside."""
+    from scipy.special import bdtrc
+
+    longest = max(parts, key=len)
+    levels = np.unique(longest[:: max(1, len(longest) // _STEP_SAMPLES)]).astype(float)
+    step = float(np.diff(levels).min()) if len(levels) > 1 else span
+    if not step:
+        return 0.0
+    chances = []
+    for share in (_RAIL_MARGIN_SHARE, _TAIL_SHARE):
+        steps_inside = max(1.0, np.floor(share * span / step))
+        near = _count_near(parts, extreme, (steps_inside + 0.5) * step)
+        chances.append(float(bdtrc(hits - 1, near, 1 / (steps_inside + 1))))
+    return min(chances)
 
 
 @functools.lru_cache(maxsize=8)
