@@ -51,8 +51,8 @@ def test_channel_names(analyse, clean, channels):
     np.testing.assert_array_equal(analyse(traces(SAMPLES, channels)[::-1]).hv, clean.hv)
 
 
-@pytest.mark.parametrize("channels", [("HH1", "HH2", "HH3"), ("BHU", "BHV", "BHW")])
-def test_an_unsure_vertical_is_asked_for(analyse, clean, channels):
+def test_an_unsure_vertical_is_asked_for(analyse, clean):
+    channels = "HH1", "HH2", "HH3"
     with pytest.raises(InputError, match="cannot tell .*`components`"):
         analyse(traces(SAMPLES, channels))
     for hint in ("ZNE", "Z={},N={},E={}".format(*channels), ",".join(channels)):

@@ -7,7 +7,7 @@ import numpy as np
 
 from microzone.errors import InputError
 from microzone.messages import Message
-from microzone.recordings import timeline
+from microzone.recordings import oblique, timeline
 from microzone.recordings.model import Channel, Recording, Segment, files_of
 from microzone.recordings.selection import Trio, choose
 from microzone.recordings.timeline import Moment, Run
@@ -39,8 +39,9 @@ class Hints:
 
 
 def assemble(channels: list[Channel], hints: Hints, notes: list[Message]) -> tuple[Recording, Trio]:
-    """Return the recording, and the channels that it was made of."""
-    trio = choose(with_rates(channels, hints, notes), hints.components, hints.station, notes)
+    """Return the recording, and the channels whose samples are in it."""
+    channels, hint = oblique.marked(with_rates(channels, hints, notes), hints.components, notes)
+    trio = choose(channels, hint, hints.station, notes)
     rate_hz = max(trio[0], key=lambda channel: len(channel.samples)).rate_hz or 0.0
     runs, scales, has_clock = runs_of(list(trio), _NAMES, rate_hz, hints, notes)
     stretches = timeline.common(runs, rate_hz)
@@ -57,14 +58,23 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[Message]) -> tup
     first_s = stretches[0][0]
     segments = tuple(Segment(start_s - first_s, *samples) for start_s, samples in stretches)
     _check_distinct(max(segments, key=lambda segment: len(segment.vertical)))
-    azimuth_deg, handedness = _orientation(trio, hints, notes)
+    if has_clock:
+        last_s = stretches[-1][0] + len(segments[-1].vertical) / rate_hz
+        vertical, north, east = (_within(part, first_s, last_s, rate_hz) for part in trio)
+        trio = vertical, north, east
+    if trio[0][0].dip_deg is None:
+        azimuth_deg, handedness = _orientation(trio, hints, notes)
+        signed_scales = scales[0], scales[1], scales[2] * handedness
+    else:
+        segments = oblique.upright(segments, trio, scales, notes)
+        azimuth_deg, signed_scales = hints.azimuth_deg or 0.0, (1.0, 1.0, 1.0)
     if not (hints.start or hints.end) and (apart_m := _positions_apart_m(trio)) > _SAME_SITE_M:
         notes.append(Message("recordings.positions_apart", apart_m=apart_m))
     recording = Recording(
         segments,
         rate_hz,
         first_s if has_clock else None,
-        (scales[0], scales[1], scales[2] * handedness),
+        signed_scales,
         azimuth_deg,
         trio[0][0].is_acceleration,
         position=next((c.position for part in trio for c in part if c.position), None),
@@ -90,6 +100,12 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[Message]) -> tup
     return recording, trio
 
 
+def _within(part: list[Channel], first_s: float, last_s: float, rate_hz: float) -> list[Channel]:
+    """Return the pieces that have more than a sample between two times, the earliest first."""
+    inside = [c for c in part if min(c.span_s[1], last_s) - max(c.span_s[0], first_s) > 1 / rate_hz]
+    return sorted(inside or part, key=lambda channel: channel.span_s)
+
+
 def with_rates(channels: list[Channel], hints: Hints, notes: list[Message]) -> list[Channel]:
     """Fill in the row's rate for files that state none."""
     stated = {channel.rate_hz for channel in channels if channel.rate_hz is not None}
@@ -112,22 +128,31 @@ def runs_of(
     rate_hz: float,
     hints: Hints,
     notes: list[Message],
+    *,
+    exact_clock: bool = False,
 ) -> tuple[list[list[Run]], list[float], bool]:
-    """Return each component's sound runs and its scale, and whether the times are a clock's."""
+    """Return each component's sound runs and its scale, and whether the times are a clock's.
+
+    An array needs an ``exact_clock``, so there a tear of one sample stays a gap.
+    """
     has_clock = all(channel.start_s is not None for part in parts for channel in part)
     if not has_clock:
         parts = [timeline.in_sequence(part, rate_hz) for part in parts]
         if len(parts[0]) > 1:
             notes.append(Message("recordings.pieces_without_clock", count=len(parts[0])))
     start_s, end_s = _span([c for part in parts for c in part], hints, has_clock, notes)
-    all_runs, scales = [], []
+    all_runs, scales, most_tears = [], [], 0
     for name, part in zip(names, parts, strict=True):
         scale = part[0].scale
         runs = [
             Run(c.start_s or 0.0, c.samples if c.scale == scale else c.samples * (c.scale / scale))
             for c in part
         ]
-        runs, disputed_s = timeline.join(timeline.cut(runs, start_s, end_s, rate_hz), rate_hz)
+        runs = timeline.cut(runs, start_s, end_s, rate_hz)
+        if len(runs) > 1 and has_clock and not exact_clock:
+            runs, tears = timeline.mend_tears(runs, rate_hz)
+            most_tears = max(most_tears, tears)
+        runs, disputed_s = timeline.join(runs, rate_hz)
         held_s = sum(len(run.samples) for run in runs) / rate_hz
         where = Message(
             "recordings.component_in_file", component=name, channel=part[0].label, file=part[0].file
@@ -150,6 +175,8 @@ def runs_of(
             )
         all_runs.append(live)
         scales.append(scale)
+    if most_tears:
+        notes.append(Message("recordings.tears_mended", count=most_tears))
     return all_runs, scales, has_clock
 
 
@@ -202,6 +229,8 @@ def _check_distinct(segment: Segment) -> None:
 def _orientation(trio: Trio, hints: Hints, notes: list[Message]) -> tuple[float, float]:
     """Return the first horizontal's azimuth, and -1 if the second is anticlockwise from it."""
     first, second = trio[1][0], trio[2][0]
+    if any(len({c.azimuth_deg for c in part} - {None}) > 1 for part in trio[1:]):
+        notes.append(Message("recordings.azimuths_change"))
     handedness = 1.0
     stated_deg = first.azimuth_deg
     if stated_deg is not None and second.azimuth_deg is not None:

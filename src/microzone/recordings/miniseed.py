@@ -7,6 +7,7 @@ from typing import Any
 
 from microzone.errors import InputError
 from microzone.messages import Message
+from microzone.recordings.clocks import restamped_miniseed, without_clock
 from microzone.recordings.plugins import plugin
 
 # A record's fixed header: sequence number, quality, codes, date, and an hour below 24.
@@ -52,9 +53,16 @@ def read(content: bytes, notes: list[Message]) -> list[Any]:
         lengths = {trace.stats.mseed.record_length for trace in traces}
         if len(content) % min(lengths) == 0:
             return traces
-    if traces := salvage(content, notes):
+    if traces := salvage(content, notes) or read_undated(content, notes):
         return traces
     raise InputError(Message("recordings.no_sound_record"))
+
+
+def read_undated(content: bytes, notes: list[Message]) -> list[Any]:
+    """Return the traces of a file that is sound but for its times, or none."""
+    restamped = restamped_miniseed(content)
+    traces = _read_strictly(restamped) if restamped else None
+    return without_clock(traces, notes) if traces else []
 
 
 def salvage(content: bytes, notes: list[Message]) -> list[Any]:

@@ -24,6 +24,7 @@ class Channel:
     scale: float = 1.0
     sensitivity: float = 1.0  # counts for each unit; a response file takes its place
     azimuth_deg: float | None = None
+    dip_deg: float | None = None  # below level; set only for an oblique axis
     is_acceleration: bool = False
     position: tuple[float, float] | None = None  # lon, lat
     elevation_m: float | None = None

@@ -11,9 +11,10 @@ from microzone import limits
 from microzone.errors import InputError
 from microzone.files.text import decode, marked_encoding
 from microzone.messages import Message
-from microzone.recordings import archives, columns, instruments, seismological
+from microzone.recordings import archives, columns, instruments, peer, seismological
 from microzone.recordings.assembly import Hints, assemble
 from microzone.recordings.curve_files import HEAD_BYTES, looks_like_curve
+from microzone.recordings.gains import with_own_gains, with_responses
 from microzone.recordings.model import Channel, Recording
 from microzone.recordings.names import component_in_file_name
 from microzone.recordings.numbers import read_numbers
@@ -45,28 +46,16 @@ def read_files(
     notes: list[Message] = []
     channels, unread = read_all(paths, labels, notes)
     responses = Responses(response) if response else None
-    if responses:
-        channels = [responses.orient(channel) for channel in channels]
-    else:
-        channels = [replace(c, scale=c.scale / c.sensitivity) for c in channels]
     try:
-        recording, trio = assemble(channels, hints, notes)
+        if responses:
+            recording = with_responses(channels, responses, hints, notes)
+        else:
+            recording = assemble(with_own_gains(channels), hints, notes)[0]
     except InputError as error:
         # What could not be read, or was lost, is often the very thing that is missing.
         lost = [note for note in notes if _tells_of_loss(note)]
         raise InputError(_joined([error.message, *unread[:2], *lost[:1]])) from None
     notes += _left_out(unread)
-    if responses:
-        used = [part[0] for part in trio]
-        lacking = responses.lacks(used)
-        if len(lacking) == 3 and not hints.needs_response:
-            notes.append(Message("recordings.no_response_applied", channels=lacking))
-        elif lacking:
-            raise InputError(Message("recordings.response_lacks", channels=lacking))
-        else:
-            recording = replace(
-                recording, response=responses.evaluate(used, recording.sampling_rate_hz)
-            )
     return replace(recording, notes=tuple(dict.fromkeys(notes)))
 
 
@@ -178,6 +167,8 @@ def _read_text(content: bytes, path: Path | None, notes: list[Message]) -> list[
             Message("recordings.text_too_large", limit_gb=limits.TEXT_RECORDING_BYTES // limits.GIB)
         )
     head = decode(content[:HEAD_BYTES], "cp1252")[0]
+    if peer.is_peer(head):
+        return peer.read(decode(content, "cp1252")[0], notes)
     if looks_like_curve(head):
         raise CurveFileError(Message("recordings.is_a_curve"))
     reader = instruments.reader_for(head)

@@ -7,12 +7,15 @@ from typing import Any
 
 from microzone.errors import InputError
 from microzone.messages import Message
+from microzone.recordings.clocks import without_clock
 from microzone.recordings.model import Channel, position
+from microzone.recordings.oblique import is_oblique
 from microzone.recordings.plugins import plugin
 
 # The format's own numbers: a header is 70 floats, 40 integers and 192 characters.
 _HEADER_BYTES = 632
 _HEADER_LINES = 30  # as text
+_BEGIN_AT_BYTE = 20  # B
 _VERSION_AT_BYTE = 304  # NVHDR
 _COUNT_AT_BYTE = 316  # NPTS
 _KIND_AT_BYTE = 340  # IFTYPE
@@ -24,7 +27,8 @@ _UNDEFINED = -12345
 
 # These thresholds are our own choices.
 _LONGEST_INTERVAL_S = 1e4  # far beyond any logger
-# Above this, SCALE is a sensitivity, as data centres write it, and no factor for the samples.
+_LATEST_BEGIN_S = 1e10  # three centuries from the reference time
+# A SCALE of either sign beyond this is a sensitivity, as data centres write it, and no factor.
 _SMALLEST_SENSITIVITY_COUNTS_PER_M_S = 1e4
 
 
@@ -51,10 +55,15 @@ def read(content: bytes, order: str, notes: list[Message]) -> list[Any]:
         notes.append(Message("recordings.samples_cut_off", present=present, stated=count))
         before, after = content[:_COUNT_AT_BYTE], content[_COUNT_AT_BYTE + _WORD_BYTES :]
         content = before + struct.pack(order + "i", present) + after
+    (begin_s,) = struct.unpack_from(order + "f", content, _BEGIN_AT_BYTE)
+    has_clock = abs(begin_s) < _LATEST_BEGIN_S
+    if not has_clock:
+        before, after = content[:_BEGIN_AT_BYTE], content[_BEGIN_AT_BYTE + _WORD_BYTES :]
+        content = before + bytes(_WORD_BYTES) + after
     traces = plugin("SAC", "readFormat")(
         io.BytesIO(content), fsize=False, round_sampling_interval=False
     )
-    return _with_exact_rates(traces)
+    return _with_exact_rates(traces if has_clock else without_clock(traces, notes))
 
 
 def read_text(content: bytes) -> list[Any]:
@@ -74,18 +83,21 @@ def _with_exact_rates(traces: Any) -> list[Any]:
 
 def with_header(channel: Channel, header: Any) -> Channel:
     """Return a channel with the direction, scale and position that its header gives."""
-    is_sensitivity = channel.scale > _SMALLEST_SENSITIVITY_COUNTS_PER_M_S
-    component, azimuth_deg = channel.component, None
+    is_sensitivity = abs(channel.scale) > _SMALLEST_SENSITIVITY_COUNTS_PER_M_S
+    component, azimuth_deg, dip_deg = channel.component, None, None
     incidence_deg = header.get("cmpinc")
     if incidence_deg == 90 and component != "Z" and "cmpaz" in header:
         azimuth_deg = float(header["cmpaz"])
         component = component or "H"
     elif incidence_deg in (0, 180) and component is None:
         component = "Z"
+    elif incidence_deg is not None and "cmpaz" in header and is_oblique(incidence_deg - 90):
+        azimuth_deg, dip_deg = float(header["cmpaz"]), float(incidence_deg) - 90
     return replace(
         channel,
         component=component,
         azimuth_deg=azimuth_deg,
+        dip_deg=dip_deg,
         scale=1.0 if is_sensitivity else channel.scale,
         sensitivity=channel.scale if is_sensitivity else 1.0,
         is_acceleration=channel.is_acceleration or header.get("idep") == _ACCELERATION,

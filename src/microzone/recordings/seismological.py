@@ -1,6 +1,7 @@
 """The formats that ObsPy reads: miniSEED, SAC, SEG-2, GCF, WIN, K-NET and the rest."""
 
 import contextlib
+import functools
 import math
 import re
 import tempfile
@@ -14,7 +15,7 @@ from obspy.core.util.base import ENTRY_POINTS
 
 from microzone.errors import InputError
 from microzone.messages import Message
-from microzone.recordings import miniseed, sac
+from microzone.recordings import clocks, miniseed, miniseed3, sac
 from microzone.recordings.model import Channel, position
 from microzone.recordings.names import component_of, is_seed_code
 from microzone.recordings.plugins import plugin
@@ -29,7 +30,8 @@ _ROUTINE_WARNINGS = re.compile(
 
 def has_signature(content: bytes) -> bool:
     """Whether a file is surely miniSEED or SAC."""
-    return bool(miniseed.starts_with_record(content) or sac.byte_order(content))
+    is_miniseed = miniseed.starts_with_record(content) or miniseed3.starts_with_record(content)
+    return bool(is_miniseed or sac.byte_order(content))
 
 
 def read(
@@ -71,8 +73,12 @@ def _traces(
 ) -> list[Any] | None:
     if miniseed.starts_with_record(content):
         return miniseed.read(content, notes)
+    if miniseed3.starts_with_record(content):
+        return miniseed3.read(content, notes)
     if order := sac.byte_order(content):
         return sac.read(content, order, notes)
+    if not miniseed.has_later_record(content) and (traces := miniseed.read_undated(content, notes)):
+        return traces
     with _on_disk(content, path) as name:
         # Trying a format imports its reader, so a telling start saves time.
         likely = ["SEG2"] if content[:2] in (b"\x55\x3a", b"\x3a\x55") else []
@@ -83,13 +89,17 @@ def _traces(
             if _is_format(format_name, name):
                 if format_name == "SACXY":
                     return sac.read_text(content)
-                try:
-                    return list(plugin(format_name, "readFormat")(name))
-                except Exception:
-                    if format_name not in _WITHOUT_SIGNATURE:
-                        raise
+                if format_name == "SEG2":
+                    return clocks.read_seg2(name, notes)
+                read_file = functools.partial(plugin(format_name, "readFormat"), name)
+                if format_name not in _WITHOUT_SIGNATURE:
+                    return clocks.read_despite_dates(read_file, notes)
+                with contextlib.suppress(Exception):  # then it is not of this format after all
+                    return list(read_file())
     if miniseed.has_later_record(content):
         return miniseed.salvage(content, notes) or None
+    if miniseed3.has_later_record(content):
+        return miniseed3.read(content, notes)
     return None
 
 
@@ -119,7 +129,7 @@ def _channel(trace: Any, number: int) -> Channel:
         name=name,
         samples=trace.data,
         rate_hz=float(stats.sampling_rate),
-        start_s=stats.starttime.timestamp,
+        start_s=clocks.start_s(trace),
         component=component_of(name),
         sensor=f"{stats.network}.{stats.station}.{stats.location}",
         number=number,
@@ -130,6 +140,9 @@ def _channel(trace: Any, number: int) -> Channel:
         return sac.with_header(channel, stats.sac)
     if "seg2" in stats:
         return _with_seg2_header(channel, stats.seg2)
+    if "gcf" in stats:
+        # A stream's ID ends in its component and its tap. ObsPy assumes four letters before them.
+        return replace(channel, sensor=f".{stats.gcf.stream_id.strip()[:-2]}.")
     if "knet" in stats:
         return replace(channel, position=position(stats.knet.stlo, stats.knet.stla))
     return channel

@@ -86,14 +86,30 @@ def _trio(group: list[Channel]) -> Trio | None:
     by_component = defaultdict(list)
     for channel in group:
         by_component[channel.component].append(channel)
-    azimuths_deg = sorted({c.azimuth_deg or 0.0 for c in by_component["H"]})
-    if len(azimuths_deg) == 2:
-        for channel in by_component["H"]:
-            by_component["1" if channel.azimuth_deg == azimuths_deg[0] else "2"].append(channel)
+    if by_component["H"]:
+        numbered = by_component["1"] + by_component["2"]
+        by_component["1"], by_component["2"] = _two_horizontals(numbered + by_component["H"]) or (
+            by_component["1"],
+            by_component["2"],
+        )
     for first, second in ("NE", "12"):
         if by_component["Z"] and by_component[first] and by_component[second]:
             return by_component["Z"], by_component[first], by_component[second]
     return None
+
+
+def _two_horizontals(channels: list[Channel]) -> tuple[list[Channel], list[Channel]] | None:
+    """Order horizontals that their names do not, so that the second is clockwise from the first."""
+    is_named = len({channel.name for channel in channels}) == 2
+    axes = defaultdict(list)
+    for channel in sorted(channels, key=lambda channel: channel.name):
+        axes[channel.name if is_named else channel.azimuth_deg].append(channel)
+    if len(axes) != 2:
+        return None
+    first, second = axes.values()
+    turn_deg = ((second[0].azimuth_deg or 0.0) - (first[0].azimuth_deg or 0.0)) % 360
+    is_numbered = any(channel.component != "H" for channel in channels)
+    return (first, second) if is_numbered or turn_deg <= 180 else (second, first)
 
 
 def _best(groups: list[list[Channel]], station: str) -> list[Channel]:
@@ -126,15 +142,26 @@ def _best(groups: list[list[Channel]], station: str) -> list[Channel]:
                 files=files_of(channel for group in groups for channel in group),
                 count=len(groups),
                 sensors=[_sensor(group) for group in groups[:6]],
-                example=groups[-1][0].label[:-1] + "?",
+                example=_pattern(groups[-1][0]),
             )
         )
     return groups[0]
 
 
+def _pattern(channel: Channel) -> str:
+    """Return what `components` needs to choose a channel's sensor."""
+    if is_seed_code(channel.name) or not channel.sensor.strip("."):
+        return channel.label[:-1] + "?"
+    is_kiknet = re.fullmatch(r"(UD|NS|EW)[12]", channel.name)
+    return f"{channel.sensor}.??{channel.name[2]}" if is_kiknet else f"{channel.sensor}.*"
+
+
 def _what_is_missing(groups: list[list[Channel]], channels: list[Channel]) -> Message:
     files = files_of(channels)
     present = {ROLES.get(channel.component or "") for channel in channels}
+    if horizontals := {c.azimuth_deg for c in channels if c.component == "H"}:
+        present = {ROLES.get(c.component or "") for c in channels if c.component != "H"}
+        present |= {"N", "E"} if len(horizontals) > 1 else {"N"}
     if present >= {"Z", "N", "E"} and len(groups) > 1:
         sensors = [_sensor(group) for group in groups[:6]]
         return Message("recordings.mixed_sensors", files=files, sensors=sensors)

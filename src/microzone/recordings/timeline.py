@@ -18,6 +18,8 @@ _DAY_S = 86_400
 # These thresholds are our own choices.
 _DEAD_S = 2.0  # a sensor on the ground never holds one value this long
 _FEWEST_DEAD_SAMPLES = 16  # at a slow rate, fewer may be equal by chance
+_LARGEST_TEAR_SAMPLES = 1.51  # two stamps, each up to three quarters of a sample off
+_WHOLE_SAMPLE_TOLERANCE = 0.02  # of a sample: what a stamp's last digit is worth at 200 Hz
 _MOVE_S = 300  # a longer pause leaves time to carry the sensor to another site
 WHOLE_MEASUREMENT_S = 590  # ten minutes, less what a logger loses in starting and stopping
 MAIN_SHARE = 0.8  # of the recorded time; what lies beside it in other files is a stray
@@ -129,6 +131,44 @@ def cut(runs: list[Run], start_s: float, end_s: float, rate_hz: float) -> list[R
         if stop > first:
             parts.append(run.part(first, stop, rate_hz))
     return parts
+
+
+def mend_tears(runs: list[Run], rate_hz: float) -> tuple[list[Run], int]:
+    """Join runs that miss each other by about a sample. Return them, and the tears mended.
+
+    A miss of exactly one sample is a sample lost or added, which is made good so that the
+    components stay in step. Any other is the error of a stamp, and the samples are left alone.
+    """
+    chains: list[list[Array]] = []
+    starts_s, end_s, tears = [], -np.inf, 0
+    previous = None
+    for run in sorted(runs, key=lambda run: (run.start_s, -len(run.samples))):
+        samples, miss = run.samples, (run.start_s - end_s) * rate_hz
+        if miss < -_LARGEST_TEAR_SAMPLES:
+            assert previous is not None
+            if run.start_s == previous.start_s and np.array_equal(samples, previous.samples):
+                continue  # a second copy
+            return runs, 0  # overlaps are compared by their stamps, which must then stand
+        previous = run
+        end_s = run.end_s(rate_hz)
+        if miss > _LARGEST_TEAR_SAMPLES or len(samples) < 2:
+            chains.append([samples])
+            starts_s.append(run.start_s)
+            continue
+        last = chains[-1][-1][-1]
+        if miss < -0.5 and samples[0] == last:  # repeated, as many exports do
+            samples = samples[1:]
+        elif abs(miss) > 0.5:
+            tears += 1
+            if abs(miss - 1) <= _WHOLE_SAMPLE_TOLERANCE:
+                chains[-1].append(np.array([last / 2 + samples[0] / 2]).astype(samples.dtype))
+            elif abs(miss + 1) <= _WHOLE_SAMPLE_TOLERANCE:
+                samples = samples[1:]
+        chains[-1].append(samples)
+    if not tears:
+        return runs, 0
+    joined = [Run(at_s, np.concatenate(c)) for at_s, c in zip(starts_s, chains, strict=True)]
+    return joined, tears
 
 
 def join(runs: list[Run], rate_hz: float) -> tuple[list[Run], float]:

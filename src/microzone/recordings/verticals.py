@@ -32,7 +32,8 @@ def read_vertical(
         )
     if len({channel.rate_hz for channel in channels}) > 1:
         raise InputError(Message("recordings.different_rates"))
-    runs, _, has_clock = runs_of([channels], (VERTICAL,), channels[0].rate_hz or 0, hints, notes)
+    rate_hz = channels[0].rate_hz or 0
+    runs, _, has_clock = runs_of([channels], (VERTICAL,), rate_hz, hints, notes, exact_clock=True)
     if not has_clock:
         raise InputError(Message("recordings.no_start_time", file=labels[0]))
     return runs[0], channels[0]
