@@ -40,6 +40,13 @@ READ = {
     "period in ms": table("Period (ms),H/V", 1000 / F, HV),
     "period with spaces": table("# Period (s) H/V spectral ratio", 1 / F, HV),
     "angular": table("Frequency (rad/s),HV", 2 * np.pi * F, HV),
+    "gaps and text": "site,run,frequency_hz,hv_geometric_mean,count,status,reason\n"
+    + "".join(f"S,a,{f / 100},,0,bad,too slow\n" for f in range(1, 9))
+    + "".join(f"S,a,{f},{hv},36,ok,\n" for f, hv in zip(F, HV, strict=True)),
+    "gaps beside an amplitude": "f,amplitude,H/V,n\n"
+    + "".join(f"{f / 100},1,,0\n" for f in range(1, 9))
+    + rows(F, V, HV, F * 0, separator=","),
+    "iris": table("frequency HVSR HVSR+1STD HVSR-1STD", F, HV, HV + 0.3, HV - 0.3),
     "bare": rows(F, HV),
     "bare and falling": rows(F[::-1], HV[::-1]),
     "bare and even": rows(EVEN_HZ, resonance(EVEN_HZ + 1e-9, 2.0)),

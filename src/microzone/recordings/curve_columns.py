@@ -137,11 +137,8 @@ def _is_centre(values: Array, hv_at: int, among: list[int]) -> bool:
     if not bounds:
         return False
     low, high = values[:, bounds].T
-    return any(
-        np.median(np.nan_to_num(np.abs(np.log(centre / values[:, hv_at])), nan=1))
-        < _CENTRE_TOLERANCE_LN
-        for centre in (np.sqrt(low * high), (low + high) / 2)
-    )
+    misfits_ln = np.abs(np.log([np.sqrt(low * high), (low + high) / 2] / values[:, hv_at]))
+    return bool(np.mean(misfits_ln < _CENTRE_TOLERANCE_LN, axis=1).max() > 0.5)
 
 
 def _check_size(hv: Array, column: str, notes: list[Message], is_said: bool) -> None:

@@ -16,8 +16,9 @@ from microzone.messages import Message
 from microzone.recordings import archives, curve_names, curve_shapes
 from microzone.recordings.curve_columns import plain_curve
 from microzone.recordings.curve_shapes import FEWEST_POINTS
+from microzone.recordings.curve_tables import curve_numbers
 from microzone.recordings.model import ImportedCurve
-from microzone.recordings.numbers import Numbers, header_time, leading_number, read_numbers
+from microzone.recordings.numbers import Numbers, header_time, leading_number
 from microzone.recordings.wording import in_file
 
 # These thresholds are our own choices.
@@ -64,8 +65,11 @@ def is_curve_file(path: Path) -> bool:
     text = decode(head, "cp1252")[0]
     if looks_like_curve(text):
         return True
-    if path.stat().st_size > _LARGEST_BARE_BYTES or _numbers_in(text) is None:
+    start = _numbers_in(text)
+    if start is None or path.stat().st_size > _LARGEST_BARE_BYTES:
         return False
+    if not curve_shapes.is_against_frequency(start) and (start.values[:, :2] < 0).any():
+        return False  # most recordings end here, and are not read twice
     numbers = _numbers_in(decode(path.read_bytes(), "cp1252")[0])
     return numbers is not None and (
         curve_shapes.is_against_frequency(numbers) or curve_shapes.is_bare_curve(numbers)
@@ -74,7 +78,7 @@ def is_curve_file(path: Path) -> bool:
 
 def _numbers_in(text: str) -> Numbers | None:
     try:
-        return read_numbers(text, [])
+        return curve_numbers(text, [])
     except InputError:
         return None  # whichever reader gets the file says what is wrong with it
 
@@ -99,7 +103,7 @@ def _parse(text: str, suffix: str, notes: list[Message]) -> ImportedCurve:
     if _SPRIT.search(text[:HEAD_BYTES]):
         with np.errstate(all="ignore"):
             return _tidied(_sprit(text))
-    numbers = None if "\0" in text else read_numbers(text, notes)
+    numbers = None if "\0" in text else curve_numbers(text, notes)
     if numbers is None or numbers.values.shape[1] < 2:
         raise InputError(Message("recordings.no_curve"))
     header = "\n".join(numbers.header)

@@ -11,7 +11,7 @@ from microzone.recordings.numbers import Numbers
 _FREQUENCY = re.compile(r"f|fre[qck]\w*|f?[mk]?hz|hertz|frads(ec)?|omega\w*|angularfreq\w*")
 _PERIOD = re.compile(r"(period|periyot|perioda)\w*|t(m?s|m?sec|seg|seconds?)?")
 _HV = re.compile(r"\b[me]?h ?(over )?v(sr|rs|nsr|r)?(\b|(?=mean|av|med|rat|amp|cur|m[ia]|std))")
-_CENTRE = r"mean|average|avg|ave|median|media|medio|mediana|promedio|moyen|moyenne|geomean"
+_CENTRE = r"(geo|geometric)?mean|average|avg|ave|median|media|medio|mediana|promedio|moyen|moyenne"
 _MAIN_HV = re.compile(
     rf"({_CENTRE})?[me]?h(over)?v(sr|rs|nsr|r)?(ratio|amp|amplitude|curve)?({_CENTRE})?"
     r"(lognormal|normal)?"
