@@ -27,6 +27,7 @@ BORDER_MARGIN_DEG = 0.5  # the same, where x and y fit the region once exchanged
 _METRE_DECIMALS = 2
 _SURVEY_SPAN_DEG = 2
 _COMPARED_POINTS = 200
+_KINDS_OF_FOOT_SHARE = 1e-4  # the feet of the world's grids differ by less
 _SCALE_STEP_M = 10  # short enough for a projection to be linear
 
 
@@ -45,9 +46,25 @@ def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
         return None
     if crs and parse_crs(crs).is_geographic and not row.has("utm_zone"):
         return _checked(Place(*_angles(row, "x", "y"), crs))
-    point = row.value(x) or 0.0, row.value(y) or 0.0
+    point = _in_units_of(crs, row, x, y)
     in_own_zone = zoned_place(row, *point, crs) if any(point) else None
     return _checked(in_own_zone or Place(*point, crs or LOCAL))
+
+
+def _in_units_of(crs: str | None, row: Row, x: str, y: str) -> Point:
+    """Return x,y in the unit of their CRS. A cell that stated a unit holds metres by now."""
+    system = parse_crs(crs or LOCAL)
+    unit_m = 1.0 if system.is_geographic else system.axis_info[0].unit_conversion_factor
+
+    def length(column: str, stated: str) -> float:
+        value = row.value(column) or 0.0
+        if not stated:
+            return value
+        # Feet on a grid in feet are that grid's own kind of foot.
+        is_same = math.isclose(float(stated), unit_m, rel_tol=_KINDS_OF_FOOT_SHARE)
+        return value / (float(stated) if is_same else unit_m)
+
+    return length(x, row.text("x_unit")), length(y, row.text("y_unit"))
 
 
 def _layer_crs(table: Table, point: Point, crs: str | None) -> str:
@@ -63,7 +80,7 @@ def pairs_differ(row: Row, crs: str | None) -> bool:
     if not has_both or not crs or not parse_crs(crs).is_projected:
         return False
     try:
-        given = row.value("x") or 0.0, row.value("y") or 0.0
+        given = _in_units_of(crs, row, "x", "y")
         in_own_zone = zoned_place(row, *given, crs)
         degrees = Place(*_angles(row, "lon", "lat"), WGS84)
         expected = convert(degrees, in_own_zone.crs if in_own_zone else crs)

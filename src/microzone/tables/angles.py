@@ -30,6 +30,7 @@ _WHOLE = re.compile(r"[+-]?\d{1,3}([.,]0*)?")
 
 def words_of(name: str) -> list[str]:
     """Split a column's name into plain words, with the signs of an angle spelt out."""
+    name = re.sub(r"(?i)(?<=ss)[.,]s+\b", "", name)  # the decimals of ddmmss.s are no south
     name = re.sub(r"[°º˚]", " deg ", name)
     name = re.sub(r"''|[\"″”]", " sec ", name)
     name = re.sub(r"['′’´]", " min ", name)
@@ -41,14 +42,20 @@ def words_of(name: str) -> list[str]:
 
 def gather_angles(table: Table, problems: Problems) -> None:
     """Put each angle, whole and with its hemisphere, into the cells `lat` and `lon`."""
+    used: list[str] = []
     for axis in ("lat", "lon"):
         _find_degrees(table, axis)
         if axis not in table.columns:
             continue
         for row in table.rows:
             row.cells[axis] = _plain_angle(row.text(axis), table.columns[axis])
-        _join_parts(table, axis, problems)
-        _add_hemisphere(table, axis, problems)
+        parts = _join_parts(table, axis, problems)
+        beside = _hemisphere_column(table, axis, len(parts))
+        _add_hemisphere(table, axis, beside, problems)
+        used += [*parts, beside] if beside else parts
+    for row in table.rows:
+        for name in used:
+            row.others.pop(name, None)
 
 
 def _axis_of(name: str) -> str | None:
@@ -132,25 +139,26 @@ def _part(table: Table, axis: str, words: set[str], neighbours: list[str]) -> st
     return None
 
 
-def _join_parts(table: Table, axis: str, problems: Problems) -> None:
-    """Join the columns of minutes and seconds to the degrees."""
+def _join_parts(table: Table, axis: str, problems: Problems) -> list[str]:
+    """Join the columns of minutes and seconds to the degrees, and return their names."""
     after = _following(table, table.columns[axis])
     minutes = _part(table, axis, _MINUTES, after[:1])
     if minutes is None:
-        return
+        return []
     filled = [row for row in table.rows if row.has(axis) and row.others[minutes]]
     whole = sum(bool(_WHOLE.fullmatch(_bare(row.text(axis)))) for row in filled)
     if whole <= len(filled) / 2:  # decimal degrees, which need no minutes
-        return
+        return []
     seconds = _part(table, axis, _SECONDS, after[1:2])
     names = [minutes] if seconds in (None, minutes) else [minutes, str(seconds)]
     for row in table.rows:
-        parts = [row.others.pop(name) for name in names]
+        parts = [row.others[name] for name in names]
         if row.has(axis):
             row.cells[axis] = _joined([row.text(axis), *parts])
     problems.readings.append(
         Message("places.joined", file=table.label, columns=[table.columns[axis], *names], axis=axis)
     )
+    return names
 
 
 def _bare(part: str) -> str:
@@ -177,8 +185,8 @@ def _letter_of(word: str, column: str) -> str:
     return "W" if letter == "O" and set(words_of(column)) & _O_IS_WEST else letter
 
 
-def _hemisphere_column(table: Table, axis: str) -> str | None:
-    neighbours = _following(table, table.columns[axis])[:1]
+def _hemisphere_column(table: Table, axis: str, parts: int) -> str | None:
+    neighbours = _following(table, table.columns[axis])[parts : parts + 1]
     for name in table.rows[0].others:
         words = words_of(name)
         is_named = _axis_of(name) == axis or any(
@@ -206,13 +214,12 @@ def _header_letter(column: str, axis: str) -> str:
     return letters.pop() if len(letters) == 1 else ""
 
 
-def _add_hemisphere(table: Table, axis: str, problems: Problems) -> None:
+def _add_hemisphere(table: Table, axis: str, beside: str | None, problems: Problems) -> None:
     column = table.columns[axis]
-    beside = _hemisphere_column(table, axis)
     in_header = _header_letter(column, axis)
     signs = set()
     for row in table.rows:
-        letter = _letter_of(row.others.pop(beside), column) if beside else ""
+        letter = _letter_of(row.others[beside], column) if beside else ""
         cell = row.text(axis)
         if not row.has(axis):
             continue

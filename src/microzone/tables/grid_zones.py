@@ -26,11 +26,9 @@ _BAND_WORDS = {"band", "banda", "letter", "hemisphere", "hemisferio", "hemi", "n
 
 
 def gather_zones(table: Table, problems: Problems) -> None:
-    """Take the letters out of x and y, and find each row's UTM zone."""
+    """Find each row's UTM zone."""
     if not {"x", "y"} <= set(table.columns):
         return
-    for row in table.rows:
-        _strip_letters(row)
     placed = [(row, point) for row in table.rows if (point := _point(row))]
     if name := _zone_column(table, placed):
         _take_zones(table, name)
@@ -57,12 +55,12 @@ def hemispheres(letter: str, northing_m: float) -> set[str]:
     return meant
 
 
-def _strip_letters(row: Row) -> None:
+def strip_letters(row: Row) -> None:
     """Read `32T 736353 mE` and `N 4930218`. A letter of the other axis stays, and is refused."""
     if zoned := re.fullmatch(r"(\d\d?\s?[C-X])\s+(\d{6}.*)", row.text("x")):
         row.cells.update(utm_zone=zoned[1], x=zoned[2])
     for axis, letter in (("x", "E"), ("y", "N")):
-        pattern = rf"(?:[{letter}{axis.upper()}][\s:=]*)?(\d[\d\s.,']*?)\s*(?:m?\s*{letter})?"
+        pattern = rf"(?:[{letter}{axis.upper()}][\s:=]*)?(\d[\d\s.,']*?(?:k?m|ft)?)\s*{letter}?"
         if match := re.fullmatch(pattern, row.text(axis)):
             row.cells[axis] = match[1]
     # Google Earth marks a northing of the southern hemisphere so.

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from microzone.problems import Problems
 from microzone.tables.angles import gather_angles
-from microzone.tables.grid_zones import gather_zones
+from microzone.tables.grid_units import convert_lengths, find_grid_columns
+from microzone.tables.grid_zones import gather_zones, strip_letters
 from microzone.tables.packed_angles import unpack_angles
 from microzone.tables.table import Table
 
@@ -17,5 +18,9 @@ def joined_places(table: Table, problems: Problems) -> Table:
     if rows and not is_placed_by_layer:
         gather_angles(table, problems)
         unpack_angles(table, problems)
+        find_grid_columns(table)
+        for row in rows:
+            strip_letters(row)
+        convert_lengths(table, problems)
         gather_zones(table, problems)
     return table
