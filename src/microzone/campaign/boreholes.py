@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from microzone.campaign import positions, ranges
+from microzone.campaign import borehole_logs, positions, ranges
+from microzone.campaign.bedrock import find_rock_column, read_depth
 from microzone.campaign.records import Borehole
 from microzone.errors import InputError
 from microzone.files.crs import convert
@@ -11,12 +12,16 @@ from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
+from microzone.tables.header import plain_name
 from microzone.tables.reader import read_table
 from microzone.tables.synonyms import F0_SYNONYMS, POSITION_COLUMNS, Synonyms
 from microzone.tables.table import Table
 
 COLUMNS: Synonyms = {
-    "depth_m": ("bedrockdepth", "depthtobedrock", "thickness", "sedimentthickness"),
+    "depth_m": (
+        *("bedrockdepth", "depthtobedrock", "thickness", "sedimentthickness"),
+        *("depthtorock", "rockdepth", "depthtobasement", "basementdepth"),
+    ),
     "f0_hz": F0_SYNONYMS,
     "station": ("stationid", "stationname", "site"),
     "borehole": ("boreholeid", "well", "name", "id"),
@@ -26,8 +31,17 @@ COLUMNS: Synonyms = {
     "zone": (),
     "exclude": ("excluded",),
     "reached_bedrock": (),
+    "total_depth_m": (
+        "holedepth",
+        "boreholedepth",
+        "welldepth",
+        "finaldepth",
+        "drilleddepth",
+        "td",
+    ),
 }
 _ROCK = re.compile(r"(?i)rock|basement|substrat")
+_DEPTH = re.compile(r"[>≥]? ?[\d.,]+ ?(m|ft)?")
 _NO_DEPTH = re.compile(r"(?i)elev|level|alt|asl|vs|vel|type|code|age")
 
 
@@ -37,7 +51,7 @@ def _check_which_depth(table: Table) -> None:
     if used == "depth_m" or "depth_m" in table.mapped or _ROCK.search(used) or not table.rows:
         return
     for name in table.rows[0].others:
-        numbers = {r.others[name] for r in table.rows if re.fullmatch(r"[\d.,]+", r.others[name])}
+        numbers = {r.others[name] for r in table.rows if _DEPTH.fullmatch(r.others[name])}
         if _ROCK.search(name) and not _NO_DEPTH.search(name) and numbers - {"0", "1"}:
             raise InputError(
                 Message("campaign.two_depths", file=table.label, used=used, other=name)
@@ -54,6 +68,7 @@ def read_boreholes(
     table = read_table(
         resolve(root, label), label, COLUMNS, problems, settings.depth.columns, settings.encoding
     )
+    borehole_logs.check_intervals(table)
     table.require(Message("campaign.wanted_depth"), "depth.columns", ("depth_m",))
     _check_which_depth(table)
     if not table.has_points:
@@ -62,7 +77,10 @@ def read_boreholes(
     zones = {row.text("zone") for row in table.rows}
     if unknown := [zone for zone in settings.depth.exclude_zones if zone not in zones]:
         raise InputError(Message("campaign.unknown_zone", file=label, zone=unknown[0]))
-    boreholes = []
+    borehole_logs.check_continuations(table)
+    rock_column = find_rock_column(table, problems)
+    localities = _localities(table, station_names)
+    boreholes, placed_by_position = [], []
     for row in table.rows:
         name = row.text("borehole") or row.text("station") or f"row {row.number}"
         hole = Borehole(name, row.number, zone=row.text("zone") or None)
@@ -73,13 +91,10 @@ def read_boreholes(
             if row.flag("exclude") or hole.zone in settings.depth.exclude_zones:
                 hole.unused = Message("campaign.excluded")
                 continue
-            hole.depth_m = row.value("depth_m", *ranges.DEPTH_M)
-            if hole.depth_m is None:
-                raise InputError(Message("campaign.no_depth"))
+            hole.depth_m, hole.reached_bedrock = read_depth(row, rock_column)
             hole.depth_sigma_m = row.value("depth_sigma_m", *ranges.DEPTH_SIGMA_M)
             hole.f0_hz = row.value("f0_hz", *ranges.F0_HZ)
             hole.f0_sigma_hz = row.value("f0_sigma_hz", *ranges.F0_SIGMA_HZ)
-            hole.reached_bedrock = row.flag("reached_bedrock", default=True)
             hole.station = row.text("station") or None
             try:
                 if place := positions.read_place(row, table, settings.crs):
@@ -96,6 +111,9 @@ def read_boreholes(
                         cause=error.message,
                     )
                 )
+            if hole.f0_hz is None and hole.x is not None and hole.station in localities:
+                placed_by_position.append(hole.station)
+                hole.station = None
             if hole.f0_hz is None and hole.station and hole.station not in station_names:
                 raise InputError(Message("campaign.unknown_station", name=hole.station))
             if hole.f0_hz is None and hole.station is None and hole.x is None:
@@ -111,4 +129,56 @@ def read_boreholes(
                     cause=error.message,
                 )
             )
+    if placed_by_position:
+        column, names = table.columns["station"], list(dict.fromkeys(placed_by_position))
+        problems.notes.append(
+            Message("ground.site_is_a_place", file=label, column=column, names=names)
+        )
+    borehole_logs.check_repeats(table, boreholes, problems)
+    problems.readings += _readings(table, [hole for hole in boreholes if not hole.unused])
     return boreholes
+
+
+def _localities(table: Table, station_names: set[str]) -> set[str]:
+    """Return the names in a `Site` column that are places, and not stations."""
+    if "station" in table.mapped or plain_name(table.columns.get("station", "")) != "site":
+        return set()
+    names = {row.text("station") for row in table.rows} - {""}
+    unknown = names - station_names
+    # Where most are places, one that a station shares may still be far from that station.
+    return names if 2 * len(unknown) > len(names) else unknown
+
+
+def _readings(table: Table, holes: list[Borehole]) -> list[Message]:
+    readings = []
+    if depths_m := [hole.depth_m for hole in holes if hole.depth_m and hole.reached_bedrock]:
+        readings.append(
+            Message(
+                "ground.boreholes_read",
+                file=table.label,
+                count=len(depths_m),
+                low_m=min(depths_m),
+                high_m=max(depths_m),
+                column=table.columns["depth_m"],
+            )
+        )
+    stopped = [hole for hole in holes if not hole.reached_bedrock]
+    if lengths_m := [hole.depth_m for hole in stopped if hole.depth_m]:
+        readings.append(
+            Message(
+                "ground.bounds_read",
+                file=table.label,
+                count=len(stopped),
+                low_m=min(lengths_m),
+                high_m=max(lengths_m),
+                names=[hole.name for hole in stopped],
+            )
+        )
+    if holes:
+        own = sum(hole.f0_hz is not None for hole in holes)
+        named = sum(hole.f0_hz is None and hole.station is not None for hole in holes)
+        nearest = len(holes) - own - named
+        readings.append(
+            Message("ground.f0_sources", file=table.label, own=own, named=named, nearest=nearest)
+        )
+    return readings

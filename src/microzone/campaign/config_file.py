@@ -1,6 +1,7 @@
 """Reading config.yaml into settings, with errors that say what to type instead."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,10 @@ from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.settings.validation import validate
+
+_ENCODING_LINE = re.compile(r"""^encoding\s*:[ \t]*["']?([\w-]+)""", re.MULTILINE)
+_BEYOND_ASCII = re.compile(r"^[^#\n]*[^\0-\x7f\xa0].*", re.MULTILINE)  # and not in a comment
+_SAMPLE_LETTERS = 60
 
 
 class _RepeatedKeyError(yaml.MarkedYAMLError):
@@ -57,7 +62,8 @@ def load_settings(
     path = root / CONFIG
     if not path.is_file() and not overrides and not (root / Settings().stations).is_file():
         raise InputError(Message("campaign.not_a_campaign", folder=root, config=CONFIG))
-    given = merged(read_yaml(path, str(CONFIG)) if path.is_file() else {}, overrides or {})
+    written = read_yaml(path, str(CONFIG), problems) if path.is_file() else {}
+    given = merged(written, overrides or {})
     with problems.caught():
         return validate(Settings, given, str(CONFIG))
     sound: Json = {}
@@ -68,9 +74,29 @@ def load_settings(
     return Settings.model_validate(sound)
 
 
-def read_yaml(path: Path, label: str) -> Json:
+def _text_of(content: bytes, label: str, problems: Problems) -> str:
+    """Decode a config by its own `encoding`, if it is not Unicode, or else by a stated guess."""
+    text, assumed = decode(content)
+    if not assumed:
+        return text
+    if stated := _ENCODING_LINE.search(text):
+        with contextlib.suppress(LookupError, UnicodeError):  # told when the setting is checked
+            text = decode(content, stated[1])[0]
+            problems.readings.append(
+                Message("ground.config_encoding", file=label, encoding=stated[1])
+            )
+            return text
+    if line := _BEYOND_ASCII.search(text):
+        sample = line[0].strip()[:_SAMPLE_LETTERS]
+        problems.notes.append(
+            Message("ground.config_code_page", file=label, encoding=assumed, sample=sample)
+        )
+    return text
+
+
+def read_yaml(path: Path, label: str, problems: Problems | None = None) -> Json:
     """Read a file of settings in any encoding."""
-    text, _ = decode(read_limited(path, label, limits.CONFIG_BYTES))
+    text = _text_of(read_limited(path, label, limits.CONFIG_BYTES), label, problems or Problems())
     try:
         given = yaml.load(text.replace("\xa0", " ").expandtabs(2), _Loader)
     except (yaml.YAMLError, ValueError, RecursionError) as error:

@@ -1,7 +1,7 @@
 """The boundary and other shapes that the user draws, brought into the CRS of the maps."""
 
-import functools
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +10,19 @@ import shapely
 
 from microzone import limits
 from microzone.aliases import Array
-from microzone.campaign import positions
+from microzone.campaign import drawings, positions
 from microzone.errors import InputError
 from microzone.files.crs import LOCAL, WGS84, convert, parse_crs, transformer
 from microzone.files.folder import resolve
 from microzone.files.text import decode, read_limited
-from microzone.files.vectors import read_layers
+from microzone.files.vectors import Layer, read_layers
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables.reader import read_table
 from microzone.tables.synonyms import POSITION_COLUMNS
 
-_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _LARGEST_DEG = 360  # a shape with a larger coordinate cannot be in degrees
 
 
@@ -33,49 +33,95 @@ def read_shapes(
     path = resolve(root, label)
     if path.suffix.lower() in _TABLE_ENDINGS:
         return _lines_of_vertices(path, label, settings, map_crs, problems)
+    layers = _chosen_layers(path, label, drawings.section_layers, problems)
+    return _shapes_of(layers, label, settings, map_crs, problems)
+
+
+def _chosen_layers(
+    path: Path,
+    label: str,
+    choose: Callable[[list[Layer], bool, str], list[Layer]],
+    problems: Problems,
+) -> list[Layer]:
     content = read_limited(path, label, limits.TABLE_BYTES)
     is_json = path.suffix.lower() in (".json", ".geojson")
-    shapes: list[tuple[str, Any]] = []
-    layers = read_layers(decode(content)[0].encode() if is_json else path, label)
+    layers = []
+    for layer in read_layers(decode(content)[0].encode() if is_json else path, label):
+        layers += drawings.cad_layers(layer) if layer.ending == ".dxf" else [layer]
     drawn = [layer for layer in layers if any(shapely.get_dimensions(layer.geometries) > 0)]
-    drawn = [layer for layer in drawn if layer.name.lower() == "boundary"] or drawn
-    if len(drawn) > 1:
-        raise InputError(
-            Message("campaign.several_layers", file=label, layers=[layer.name for layer in drawn])
+    chosen = choose(drawn, all(layer.ending == ".kml" for layer in drawn), label)
+    names = [layer.name for layer in chosen]
+    if others := [layer.name for layer in drawn if layer.name not in names]:
+        problems.readings.append(
+            Message("ground.layers_chosen", file=label, layers=names, others=others)
         )
-    for layer in drawn:
+    elif len(layers) > 1 and names:
+        problems.readings.append(Message("ground.layers_read", file=label, layers=names))
+    return chosen
+
+
+def _shapes_of(
+    layers: list[Layer], label: str, settings: Settings, map_crs: str, problems: Problems
+) -> list[tuple[str, Any]]:
+    shapes: list[tuple[str, Any]] = []
+    systems = set()
+    for layer in layers:
         names = next((v for key, v in layer.fields.items() if key.lower() in ("name", "id")), None)
         for index, shape in enumerate(layer.geometries):
-            if shape is not None and not shape.is_empty:
+            if shape is not None and not shape.is_empty and shapely.get_dimensions(shape) > 0:
                 name = str(names[index]) if names and names[index] else f"{len(shapes) + 1}"
                 crs = _believable_crs(layer.crs, shape, settings.crs or map_crs, label, problems)
                 shapes.append((name, _project(shape, crs, map_crs, label)))
+                systems.add(crs)
+    for crs in sorted(systems):
+        problems.readings.append(Message("ground.shapes_crs", file=label, crs=parse_crs(crs).name))
     return shapes
+
+
+def _drawn_areas(
+    path: Path, label: str, settings: Settings, map_crs: str, problems: Problems
+) -> list[Any]:
+    layers = _chosen_layers(path, label, drawings.boundary_layers, problems)
+    if len(layers) > 1 and layers[0].ending == ".kml":
+        names = [layer.name for layer in layers]
+        problems.notes.append(Message("ground.folders_joined", file=label, layers=names))
+    shapes = [shape for _, shape in _shapes_of(layers, label, settings, map_crs, problems)]
+    if polygons := drawings.parts_of(shapes, "Polygon"):
+        if lines := drawings.parts_of(shapes, "LineString"):
+            problems.notes.append(Message("ground.lines_beside", file=label, count=len(lines)))
+        return polygons
+    lines = drawings.parts_of(shapes, "LineString")
+    return drawings.with_holes(drawings.rings_of_lines(lines, label, problems))
 
 
 def read_boundary(root: Path, settings: Settings, map_crs: str, problems: Problems) -> Any:
     """Return the area that `boundary` names as one valid polygon or multipolygon."""
     label = settings.boundary or ""
-    shapes = [shape for _, shape in read_shapes(root, label, settings, map_crs, problems)]
-    parts = shapely.get_parts(shapely.get_parts(np.array(shapes, dtype=object)))
-    areas = [part for part in parts if part.geom_type == "Polygon"]
-    if not areas:  # outlines drawn as lines: joined where they meet, and a ring in a ring is a hole
-        lines = shapely.get_parts(
-            shapely.line_merge(
-                shapely.MultiLineString([p for p in parts if p.geom_type == "LineString"])
-            )
+    path = resolve(root, label)
+    if path.suffix.lower() in _TABLE_ENDINGS:  # whose rings need not repeat their first vertex
+        lines = [line for _, line in _lines_of_vertices(path, label, settings, map_crs, problems)]
+        joined = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
+        areas = drawings.with_holes(
+            [shapely.Polygon(line.coords) for line in joined if len(line.coords) > 2]
         )
-        rings = [shapely.Polygon(line.coords) for line in lines if len(line.coords) > 2]
-        valid = all(ring.is_valid for ring in rings)
-        areas = (
-            [functools.reduce(shapely.symmetric_difference, rings)] if valid and rings else rings
-        )
+    else:
+        areas = _drawn_areas(path, label, settings, map_crs, problems)
     if not all(area.is_valid for area in areas):
         problems.notes.append(Message("campaign.outline_repaired", file=label))
     repaired = [shapely.make_valid(area, method="structure") for area in areas]
     boundary = shapely.union_all([area for area in repaired if area.area > 0])
     if not boundary.area > 0:
         raise InputError(Message("campaign.no_area", file=label))
+    parts = shapely.get_parts(boundary)
+    problems.readings.append(
+        Message(
+            "ground.boundary_read",
+            file=label,
+            area_km2=boundary.area / 1e6,
+            parts=len(parts),
+            holes=int(shapely.get_num_interior_rings(parts).sum()),
+        )
+    )
     return boundary
 
 

@@ -1,8 +1,9 @@
 """Reading GIS vector files."""
 
 import warnings
-from dataclasses import dataclass
-from pathlib import Path
+import zipfile
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,6 +12,7 @@ from microzone.errors import InputError
 from microzone.messages import Message
 
 _DEEPEST_MOSAIC_LEVELS = 3  # our choice; it ends the search in a mosaic that names itself
+_ZIPPED_ENDINGS = (".shp", ".gpkg", ".geojson", ".kml", ".dxf", ".gml", ".gpx", ".tab", ".fgb")
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,46 @@ class Layer:
     crs: str | None
     geometries: list[Any]
     fields: dict[str, list[Any]]
+    ending: str = ""  # of the file that holds it, which may be inside an archive
 
 
 def read_layers(source: Path | bytes, label: str) -> list[Layer]:
-    """Read every layer of a file that GDAL knows."""
+    """Read every layer of a file that GDAL knows, or of all such files in a zipped folder."""
+    if isinstance(source, bytes):
+        return _layers_of(source, "", label)
+    ending = source.suffix.lower()
+    if ending not in (".zip", ".kmz") or not zipfile.is_zipfile(source):
+        return _layers_of(source, ending, label)
+    members = _zipped_files(source, label)
+    if not members:
+        try:  # GDAL knows some archives as a whole, such as a zipped geodatabase
+            return _layers_of(source, ending, label)
+        except InputError:
+            raise InputError(Message("ground.empty_archive", file=label)) from None
+    layers: list[Layer] = []
+    for member in members:
+        inside = f"/vsizip/{{{source.absolute()}}}/{member}"
+        for layer in _layers_of(inside, member.suffix.lower(), label):
+            is_shared = any(other.name == layer.name for other in layers)
+            layers.append(replace(layer, name=f"{member}/{layer.name}") if is_shared else layer)
+    return layers
+
+
+def _zipped_files(path: Path, label: str) -> list[PurePosixPath]:
+    """List the GIS files in an archive, without the hidden twins that macOS adds."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [PurePosixPath(name.replace("\\", "/")) for name in archive.namelist()]
+    except (OSError, ValueError, zipfile.BadZipFile) as error:
+        raise InputError(Message("files.not_gis", file=label, reason=str(error))) from None
+    return sorted(
+        member
+        for member in members
+        if member.suffix.lower() in _ZIPPED_ENDINGS and not member.name.startswith("._")
+    )
+
+
+def _layers_of(source: Path | str | bytes, ending: str, label: str) -> list[Layer]:
     import pyogrio
     import shapely
 
@@ -46,7 +84,7 @@ def read_layers(source: Path | bytes, label: str) -> list[Layer]:
                 }
                 count = len(columns[0]) if len(columns) else 0
                 geometries = [None] * count if shapes is None else list(shapely.from_wkb(shapes))
-                layers.append(Layer(str(name), meta["crs"], geometries, fields))
+                layers.append(Layer(str(name), meta["crs"], geometries, fields, ending))
     except Exception as error:  # GDAL, GEOS and the decoder each have their own types
         raise InputError(
             Message("files.not_gis", file=label, reason=str(error).split(";")[0])

@@ -27,6 +27,7 @@ class Validation:
     coverage_90: float
     rmse_ln_with_edges: float
     others_rmse_ln: dict[str, float]
+    median_rmse_ln: float  # of no map at all: the median of the other sites, everywhere
 
 
 def folds_of(points_m: Array) -> Array:
@@ -44,11 +45,12 @@ def cross_validate(surface: Surface, folds: Array) -> Validation:
     scored apart, unless the survey is so small or thin that most sites are.
     """
     samples = surface.samples
-    predicted, sigma = np.full((2, len(samples)), np.nan)
+    predicted, sigma, medians = np.full((3, len(samples)), np.nan)
     others = {method: np.full(len(samples), np.nan) for method in _SIMPLE_METHODS}
     for fold in np.unique(folds):
         out = folds == fold
         rest, points = samples[~out], samples.points[out]
+        medians[out] = np.median(rest.values)
         has_hull = triangles(rest.points[:, :2] - rest.points[0, :2]) is not None
         for method in _SIMPLE_METHODS:
             if method != "linear" or has_hull:
@@ -77,4 +79,5 @@ def cross_validate(surface: Surface, folds: Array) -> Validation:
         float(covered[scored].mean()) if scored.any() else np.nan,
         rmse(predicted, np.isfinite(predicted)),
         {method: rmse(estimate, scored) for method, estimate in others.items()},
+        rmse(medians, scored),
     )

@@ -27,9 +27,12 @@ def run(job: Job) -> Outcome:
 
     boundary, laws = job.read("areas", Areas).boundary, laws_of(job.read("depths", Depths))
     settings, sites = job.settings(Mapping, "maps"), read_sites(job)
+    has_own_boundary = job.read("area", MapArea).boundary is not None
     try:
         drawn.proposals.extend(
-            draw_rasters(sites, boundary, laws, settings, crs, write, outcome.notes)
+            draw_rasters(
+                sites, boundary, laws, settings, crs, write, outcome.notes, has_own_boundary
+            )
         )
     except InputError as error:
         outcome.unmade.append(Message("steps.no_map", cause=error.message))

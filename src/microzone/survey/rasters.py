@@ -29,6 +29,9 @@ _STRIP_CELLS = 600_000  # kriged at a time, which bounds the memory
 # Our choice: a smaller share of the map is not worth a note, and A0 needs half of the sites.
 _NOTEWORTHY_SHARE = 0.005
 _LEAST_SHARE_WITH_A0 = 0.5
+# Our choice: a smaller reach cannot be seen, and the wider one shows round a site's marker.
+_LEAST_REACH_CELLS = 2
+_WIDENED_REACH_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ def draw_rasters(
     crs: str,
     keep: Callable[[str, Array, Grid], None],
     notes: list[Message],
+    has_own_boundary: bool = True,
 ) -> list[Proposal]:
     """Hand each raster to ``keep`` as it is made, and return where to measure next."""
     if not mapped(sites, "ok"):
@@ -57,11 +61,24 @@ def draw_rasters(
     used = peaked + mapped(sites, "no_peak")
     boundary = shapely.from_wkb(boundary_wkb)
     grid = Grid.covering(boundary.bounds, settings.cell_m, len(used))
+    points_m = points_of(used)
+    reach_m = settings.max_distance_m or voronoi.reach_m(points_m)
+    is_default = settings.cell_m is None and settings.max_distance_m is None
+    if is_default and reach_m < _LEAST_REACH_CELLS * grid.cell_m:
+        supported_m, reach_m = reach_m, _WIDENED_REACH_CELLS * grid.cell_m
+        notes.append(
+            Message(
+                "ground.reach_widened", cell_m=grid.cell_m, reach_m=reach_m, supported_m=supported_m
+            )
+        )
+        if not has_own_boundary:
+            boundary = boundary.buffer(reach_m - supported_m)
+            grid = Grid.covering(boundary.bounds, grid.cell_m)
     dem_m = None
     if settings.dem:
         dem_m = elevation_on(resolve(Path(), settings.dem), settings.dem, grid, crs)
     drift_m = None if heights_m is None else dem_m
-    nearest = _nearest_sites(grid, boundary, points_of(used), settings.max_distance_m, notes)
+    nearest = _nearest_sites(grid, boundary, points_m, reach_m, notes)
     resonant = (nearest >= 0) & (nearest < len(peaked))
     surface = Surface(f0_samples(peaked, heights_m), settings.recipe)
     if drift_m is not None:
@@ -109,10 +126,9 @@ def _strips(grid: Grid) -> Iterator[slice]:
 
 
 def _nearest_sites(
-    grid: Grid, boundary: object, points_m: Array, reach_m: float | None, notes: list[Message]
+    grid: Grid, boundary: object, points_m: Array, reach_m: float, notes: list[Message]
 ) -> Array:
     """Index each cell's nearest site; -1 outside the boundary or too far from any."""
-    reach_m = reach_m or voronoi.reach_m(points_m)
     inside, tree = grid.within(boundary), KDTree(points_m)
     nearest = np.full(grid.shape, -1, np.int32)
     for rows in _strips(grid):

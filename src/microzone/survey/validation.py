@@ -24,6 +24,9 @@ from microzone.survey.sites import mapped, points_of
 # Our choice: the table's elevations are tried if most sites have one, and told if they gain 5 %.
 _LEAST_SHARE_WITH_ELEVATION = 0.8
 _WORTHWHILE_ERROR_RATIO = 0.95
+# Our choice: a map should explain a quarter of the variance, unless f0 hardly varies.
+_SKILFUL_ERROR_RATIO = math.sqrt(0.75)
+_UNIFORM_SCATTER_LN = 0.15
 
 
 def validate_map(
@@ -39,6 +42,10 @@ def validate_map(
     except InputError as refusal:  # what stops the map itself is told where it is drawn
         return Validated({"rmse_ln": None, "coverage_90": None, "reason": refusal.message}, [])
     headline = Message("survey.map_error", error=result.rmse_ln, held=result.coverage_90)
+    if result.rmse_ln > max(_SKILFUL_ERROR_RATIO * result.median_rmse_ln, _UNIFORM_SCATTER_LN):
+        remarks.notes.append(
+            Message("ground.no_skill", error=result.rmse_ln, median_error=result.median_rmse_ln)
+        )
     stated = [site for site in sites if "elevation_m" in site.station.values]
     fewest = max(FEWEST_SITES_FOR_DRIFT, _LEAST_SHARE_WITH_ELEVATION * len(sites))
     if heights_m is None and settings.method == "kriging" and len(stated) >= fewest:
