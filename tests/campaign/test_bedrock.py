@@ -103,6 +103,10 @@ def test_a_log_that_repeats_the_depth_to_bedrock_counts_each_hole_once(campaign)
     assert depths(read(campaign, text)) == [(9, True), (5, True)]
 
 
+def test_repeated_measurements_at_one_hole_all_count(campaign):
+    assert len(depths(read(campaign, "Well,f0,depth_m\nA,1,9\nA,1,9\nB,2,5\n"))) == 3
+
+
 def test_one_hole_with_two_depths_costs_only_its_rows(campaign):
     inputs = read(campaign, "Well,f0,depth_m\nA,1,5\nA,1,9\nB,2,5\nC,3,4\nC,4,3\n")
     assert [hole.row for hole in inputs.boreholes if not hole.unused] == [4, 5, 6]

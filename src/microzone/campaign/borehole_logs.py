@@ -46,7 +46,7 @@ def check_intervals(table: Table) -> None:
 
 
 def check_repeats(table: Table, holes: list[Borehole], problems: Problems) -> None:
-    """Find the rows that are one borehole. With one depth they count once; with several, never."""
+    """Find the rows that are layers of one borehole, and use it once if they agree on a depth."""
     has_layers = _column(table, _LAYER) is not None
     groups = defaultdict(list)
     for row, hole in zip(table.rows, holes, strict=True):
@@ -69,6 +69,10 @@ def check_repeats(table: Table, holes: list[Borehole], problems: Problems) -> No
             problems.rows.append(Message("common.in_file", file=table.label, cause=cause))
             for hole in group:
                 hole.unused = cause
+    # Outside a log, a few like rows are repeated measurements at one hole, and each counts.
+    has_intervals = _column(table, _TOP) and _column(table, _BASE)
+    if not has_intervals and not (has_layers and 2 * len(copies) >= len(groups)):
+        return
     for hole in copies:
         hole.unused = Message("ground.repeated_hole")
     if copies:
