@@ -1,4 +1,4 @@
-"""`microzone check`: every problem in one pass, with nothing computed or written."""
+"""`microzone check`: how the input is read, and every problem. Nothing is computed or written."""
 
 import argparse
 import math
@@ -16,6 +16,7 @@ from microzone.files.crs import WGS84, Place, convert
 from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.problems import Problems
+from microzone.report import readings
 from microzone.spatial.grid import Grid
 from microzone.station.curves import inspect
 from microzone.station.recipes import curves_recipe
@@ -38,6 +39,8 @@ def main(arguments: argparse.Namespace) -> int:
     with problems.caught():
         _check_dem(root, inputs)
     faults = [*problems.fatal, *problems.rows]
+    for line in readings.as_text(problems.readings):
+        print(line)
     for note in problems.notes:
         print(Message("engine.note", text=note))
     for fault in faults:

@@ -3,16 +3,20 @@
 import argparse
 import shlex
 from collections import Counter
+from itertools import count
 from pathlib import Path
 
 from microzone.aliases import Json
+from microzone.campaign.config_file import load_settings
+from microzone.commands.drafted import Listed, read_listed, without_copies, without_same_samples
 from microzone.engine.filling import reading_limit_s
 from microzone.engine.isolation import run_each
 from microzone.errors import InputError, explain
-from microzone.files.folder import CONFIG, shown, write_text
+from microzone.files.folder import CONFIG, resolve, shown, split_choice, write_text
 from microzone.files.sources import files_below, natural_order
 from microzone.files.spreadsheet import write_csv
 from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.recordings import grouping
 from microzone.recordings.read import CurveFileError, read_channels
 from microzone.recordings.timeline import show_time
@@ -30,9 +34,14 @@ def main(arguments: argparse.Namespace) -> int:
     root, defaults = arguments.folder, Settings()
     table = root / defaults.stations
     has_rows = table.exists() and len(table.read_bytes().splitlines()) > 1
+    if arguments.recordings:
+        settings = load_settings(root, Problems()) if (root / CONFIG).exists() else defaults
+        own_table = split_choice(resolve(root, settings.stations))[0]
+        if has_rows if own_table == table else own_table.is_file():
+            return _draft_new(arguments.recordings, root, settings)
     if has_rows and (arguments.recordings or (root / CONFIG).exists()):
         raise InputError(Message("commands.table_exists", file=table))
-    rows = _draft(arguments.recordings, root, defaults) if arguments.recordings else []
+    rows = _draft(arguments.recordings, root, defaults, Listed()) if arguments.recordings else []
     if not (root / CONFIG).exists():
         write_text(root / CONFIG, commented_config())
         print(Message("commands.wrote", file=root / CONFIG))
@@ -55,7 +64,35 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
+def _draft_new(folder: Path, root: Path, settings: Settings) -> int:
+    """Draft the files that the table lacks into a file of their own, under the table's header."""
+    listed = read_listed(root.resolve(), settings)
+    rows = _draft(folder, root, settings, listed)
+    if not rows:
+        raise InputError(Message("commands.nothing_new", file=settings.stations, folder=folder))
+    taken = listed.names | {row["station"] for row in rows}
+    for row in rows:
+        if row["station"] in listed.names:
+            names = (f"{row['station']}-{number}" for number in count(2))
+            row["station"] = next(name for name in names if name not in taken)
+            taken.add(row["station"])
+    # The table's numbers may be in other units or forms, so only its names for text are taken.
+    texts = ("station", "recording", "curve", "exclude", "components")
+    theirs = {ours: listed.columns[ours] for ours in texts if ours in listed.columns}
+    rows = [{theirs.get(name, name): cell for name, cell in row.items()} for row in rows]
+    filled = [name for row in rows for name, cell in row.items() if cell is not None]
+    paths = (root / CONFIG.parent / f"new-stations-{number}.csv" for number in count(1))
+    path = next(path for path in paths if not path.exists())
+    write_csv(path, list(dict.fromkeys([*listed.header, *filled])), rows)
+    print(Message("commands.wrote_new", file=path, count=len(rows), table=settings.stations))
+    if added := [name for name in dict.fromkeys(filled) if name not in listed.header]:
+        print(Message("commands.new_columns", columns=added))
+    if unplaced := [row[theirs.get("station", "station")] for row in rows if "lon" not in row]:
+        print(Message("commands.fill_in_positions", names=unplaced))
+    return 0
+
+
+def _draft(folder: Path, root: Path, defaults: Settings, listed: Listed) -> list[Json]:
     if not folder.is_dir() and (root / folder).is_dir():
         folder = root / folder
     if not folder.is_dir():
@@ -63,6 +100,9 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
     folder, root = folder.resolve(), root.resolve()
     ours = [root / name for name in ("config", "results", "logs")]
     files = [f for f in files_below(folder, _MOST_FILES) if not any(map(f.is_relative_to, ours))]
+    files, copies = without_copies(files, listed.files, folder)
+    for copy in copies:
+        print(Message("commands.skipped", cause=copy))
     groups: list[grouping.Group] = []
     rows: list[Json] = []
 
@@ -81,15 +121,48 @@ def _draft(folder: Path, root: Path, defaults: Settings) -> list[Json]:
         lambda path, fate: Message("commands.reading_it", file=shown(path, folder), fate=fate),
         take,
     )
-    recorded = [_row(group, root, defaults) for group in grouping.stations_of(groups, folder)]
+    groups, copies = without_same_samples(groups, _recorded_in(listed, folder, groups), folder)
+    for copy in copies:
+        print(Message("commands.skipped", cause=copy))
+    recorded = [
+        row
+        for group in grouping.stations_of(groups, folder)
+        for row in _for_each_sensor(_row(group, root, defaults), group)
+    ]
     names = Counter(row["station"] for row in rows + recorded)
     for row in rows:
         if names[row["station"]] > 1:
             row["station"] = shown(root / row["curve"], folder)
     rows += recorded
-    if not rows:
+    if not rows and not listed.header:
         raise InputError(Message("commands.no_recordings", folder=folder))
     return sorted(rows, key=lambda row: natural_order(row["station"]))
+
+
+def _recorded_in(listed: Listed, folder: Path, new: list[grouping.Group]) -> list[grouping.Group]:
+    """Read the table's own files, since a new one may be a packed or converted copy."""
+    groups: list[grouping.Group] = []
+    run_each(
+        sorted(listed.files) if new else [],
+        lambda path: _look(path, shown(path, folder)),
+        lambda path: reading_limit_s(path.stat().st_size),
+        lambda path, fate: fate,
+        lambda found: groups.extend(found if isinstance(found, list) else []),
+    )
+    return groups
+
+
+def _for_each_sensor(row: Json, group: grouping.Group) -> list[Json]:
+    """Give each sensor of a six-channel logger a row, since they may have stood apart."""
+    sensors = grouping.rival_sensors(group)
+    if len(sensors) < 2:
+        return [row]
+    note = str(Message("commands.several_sensors", count=len(sensors)))
+    print(Message("commands.note_on", name=group.name, note=note))
+    return [
+        {"note": note} | row | {"station": f"{group.name}-{number}", "components": sensor}
+        for number, sensor in enumerate(sensors, start=1)
+    ]
 
 
 def _look(path: Path, label: str) -> list[grouping.Group] | Path | Message:

@@ -40,6 +40,7 @@ class InputRemarks:
 
     notes: list[Message]
     unapplied: list[list[str]]  # rows of review.csv
+    readings: list[Message]
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from microzone.engine.plan import Batch, InputRemarks, ListedArrays, ListedStati
 from microzone.files.folder import resolve, shown
 from microzone.files.records import as_text
 from microzone.files.vectors import with_sidecars
+from microzone.messages import Message
 
 # A batch is about a minute of work on one core, which is worth a cluster's job.
 _STATIONS_IN_A_BATCH = 2000
@@ -83,8 +84,18 @@ def _documents(root: Path, inputs: Inputs, keyed: list[Keyed], hashes: dict[str,
         "sections": inputs.sections,
         "emr": inputs.emr,
         "arrays": ListedArrays(inputs.arrays, {name: hashes.get(name) for name in of_arrays}),
-        "remarks": InputRemarks(notes[:_NOTES_IN_THE_REPORT], table.unapplied),
+        "remarks": InputRemarks(
+            _portable(notes[:_NOTES_IN_THE_REPORT], root),
+            table.unapplied,
+            _portable(inputs.problems.readings, root),
+        ),
     }
+
+
+def _portable(messages: list[Message], root: Path) -> list[Message]:
+    """Take the campaign's own place out of paths, so that a moved folder has the same report."""
+    prefix = f"{root.resolve()}/"
+    return [message.with_text(lambda text: text.replace(prefix, "")) for message in messages]
 
 
 def _provenance(settings: Json, crs: str, hashes: dict[str, str]) -> str:

@@ -10,10 +10,12 @@ from microzone.errors import InputError
 from microzone.files.folder import resolve
 from microzone.messages import Message
 
+_MOST_SEMICOLONS = 4  # in one path; our choice, which bounds the search
+
 
 def find_files(root: Path, cell: str) -> list[Path]:
     """Expand files, globs and folders joined by ``;``. Each of them must match something."""
-    parts = [cell] if os.path.exists(resolve(root, cell)) else cell.split(";")
+    parts = [cell] if os.path.exists(resolve(root, cell)) else _split(root, cell)
     found: dict[Path, None] = {}
     for part in filter(None, (part.strip().strip('"') for part in parts)):
         found.update(dict.fromkeys(_expand(root, part)))
@@ -30,6 +32,27 @@ def find_files(root: Path, cell: str) -> list[Path]:
             )
         )
     return list(found)
+
+
+def _split(root: Path, cell: str) -> list[str]:
+    """Cut a cell at each ``;`` that is not part of the name of a file or folder."""
+    pieces = cell.split(";")
+    parts = []
+    at = 0
+    while at < len(pieces):
+        ends = range(min(at + 1 + _MOST_SEMICOLONS, len(pieces)), at + 1, -1)
+        end = next((end for end in ends if _is_one_path(root, pieces[at:end])), at + 1)
+        parts.append(";".join(pieces[at:end]))
+        at = end
+    return parts
+
+
+def _is_one_path(root: Path, pieces: list[str]) -> bool:
+    typed = ";".join(pieces).strip().strip('"')
+    if os.path.exists(resolve(root, typed)):
+        return True
+    is_pattern = glob.has_magic(typed) and not glob.has_magic(pieces[0])
+    return is_pattern and any(glob.iglob(typed.replace("\\", "/"), root_dir=root, recursive=True))
 
 
 def files_below(folder: Path, most: int = limits.FILES_PER_STATION) -> list[Path]:

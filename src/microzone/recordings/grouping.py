@@ -1,14 +1,20 @@
 """Sorting a folder's files into stations, by their headers first and their names second."""
 
+import hashlib
 import math
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from microzone.errors import InputError
 from microzone.recordings.model import RATE_TOLERANCE, Channel
 from microzone.recordings.names import component_in_file_name, is_housekeeping
+from microzone.recordings.selection import choose
 from microzone.recordings.timeline import WHOLE_MEASUREMENT_S, sessions_of, span_of
 
 # These thresholds are our own choices.
@@ -35,6 +41,8 @@ class Group:
     shares_file: bool = False  # with other station codes
     is_part: bool = False  # of a file that holds several visits
     name: str = ""
+    headers: list[Channel] = field(default_factory=list)  # the channels, without their samples
+    digests: set[str] = field(default_factory=set)  # of each channel, to know a copy by
 
     @property
     def is_whole(self) -> bool:
@@ -45,6 +53,7 @@ class Group:
         """Take in another component or the next piece."""
         self.files += other.files
         self.components |= other.components
+        self.headers += other.headers
         self.position = self.position or other.position
         if self.span_s and other.span_s:
             self.span_s = min(self.span_s[0], other.span_s[0]), max(self.span_s[1], other.span_s[1])
@@ -74,9 +83,37 @@ def describe(path: Path, channels: list[Channel]) -> list[Group]:
                 next((c.elevation_m for c in visit if c.elevation_m is not None), None),
                 shares_file=len(by_code) > 1,
                 is_part=len(visits) > len(by_code),
+                headers=[_header(channel) for channel in visit],
+                digests={_digest(channel) for channel in visit},
             )
         )
     return groups
+
+
+def _header(channel: Channel) -> Channel:
+    places: Any = range(len(channel.samples))  # as long as the samples, and takes no memory
+    return replace(channel, samples=places)
+
+
+def _digest(channel: Channel) -> str:
+    start_s = None if channel.start_s is None else round(channel.start_s)
+    digest = hashlib.sha256(repr((channel.station, _role(channel), start_s)).encode())
+    digest.update(np.asarray(channel.samples, dtype=float).tobytes())
+    return digest.hexdigest()
+
+
+def rival_sensors(group: Group) -> list[str]:
+    """Return a `components` cell for each sensor, if a run could not choose among them."""
+    try:
+        choose(group.headers, None, group.name, [])
+    except InputError as error:
+        if error.message.code != "recordings.several_sensors":
+            return []
+        sensors = defaultdict(set)
+        for channel in group.headers:
+            sensors[channel.label[:-1] + "?"].add(_role(channel))
+        return sorted(pattern for pattern, roles in sensors.items() if len(roles) >= 3)
+    return []
 
 
 def _visits(channels: list[Channel]) -> list[list[Channel]]:
@@ -92,12 +129,16 @@ def _role(channel: Channel) -> str:
     return channel.component or channel.name or str(channel.number)
 
 
+def set_of(group: Group) -> tuple[Path, str, str]:
+    """Return what the files of one recording's components have in common."""
+    return group.files[0].parent, _stem(group.files[0]), group.code
+
+
 def stations_of(groups: list[Group], folder: Path) -> list[Group]:
     """Join components, then consecutive pieces, and name the results."""
     by_stem: dict[tuple, list[Group]] = defaultdict(list)
     for group in groups:
-        first = group.files[0]
-        siblings = by_stem[first.parent, _stem(first), group.code]
+        siblings = by_stem[set_of(group)]
         partner = next((s for s in siblings if _completes(s, group)), None)
         if partner:
             partner.absorb(group)
@@ -105,7 +146,7 @@ def stations_of(groups: list[Group], folder: Path) -> list[Group]:
             siblings.append(group)
     units = [group for siblings in by_stem.values() for group in siblings]
     units.sort(key=lambda group: group.span_s or (math.inf, 0))
-    for joins in (_completes, _continues):
+    for joins in (_completes, _shares_logger, _continues):
         by_code: dict[str, list[Group]] = defaultdict(list)
         for unit in units:
             earlier = by_code[unit.code]
@@ -130,6 +171,17 @@ def _completes(group: Group, other: Group) -> bool:
     if group.span_s and other.span_s:
         return group.span_s[0] < other.span_s[1] and other.span_s[0] < group.span_s[1]
     return True
+
+
+def _shares_logger(group: Group, other: Group) -> bool:
+    """Whether these are two sensors of a six-channel logger that writes a file for each."""
+    if not (group.code and group.span_s and other.span_s and group.is_whole and other.is_whole):
+        return False
+    if group.files[0].parent != other.files[0].parent or group.position != other.position:
+        return False
+    if {own.label for own in group.headers} & {own.label for own in other.headers}:
+        return False
+    return group.span_s[0] < other.span_s[1] and other.span_s[0] < group.span_s[1]
 
 
 def _continues(group: Group, other: Group) -> bool:

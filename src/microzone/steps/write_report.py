@@ -27,5 +27,6 @@ def run(job: Job) -> None:
         notes=[*of_input.notes, *(note for outcome in outcomes for note in outcome.notes)],
         unmade=[reason for outcome in outcomes for reason in outcome.unmade],
         unapplied=of_input.unapplied,
+        readings=of_input.readings,
     )
     write_text(job.output("report"), report_page(content, curves_of))
