@@ -185,7 +185,7 @@ def spoilt(component, values):
         (traces(SAMPLES)[:2] + traces(SAMPLES, rate_hz=100)[2:], {}, "one sensor and one rate"),
         (traces(SAMPLES)[:2] + traces(SAMPLES, start=START + 700)[2:], {}, "share no time"),
         (traces(SAMPLES), {"start": "11:00", "end": "11:20"}, "covers 2024-05-06 09:00:00 to"),
-        (traces(SAMPLES), {"start": "06/05/2024 09:00"}, "is not a time"),
+        (traces(SAMPLES), {"start": "06/05/2024 09:00"}, "the day or the month first"),
     ],
     ids=range(9),
 )
