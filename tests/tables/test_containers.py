@@ -218,3 +218,27 @@ def test_padding_and_one_long_cell_are_not_width(campaign):
     assert found(load(campaign, PLAIN.replace("\n", "," * 16_000 + "\n"))) == EXPECTED
     text = PLAIN.replace(",", ";").replace("f0_hz", "f0_hz;outline")
     assert found(load(campaign, text.replace(";1.5", ";1.5;" + "1 2," * 3000))) == EXPECTED
+
+
+def test_names_that_start_anew_on_each_sheet_are_further_stations(campaign):
+    days = {
+        day: [HEADER, *([f"P{at}", *row[1:]] for at, row in enumerate(rows[1:]))]
+        for day, rows in DAYS.items()
+    }
+    write_xlsx(campaign.root / "s.xlsx", days)
+    assert load(campaign, stations="s.xlsx").problems.rows[0].values["names"] == ["P0", "P1"]
+
+
+@pytest.mark.parametrize("boreholes", ["s.xlsx", "s.xlsx#Wells"])
+def test_the_sheet_of_boreholes_is_not_left_out(campaign, boreholes):
+    wells = [["name", "lon", "lat", "f0_hz", "depth_m"], ["B1", -70.5, -33.25, 2, 40]]
+    write_xlsx(campaign.root / "s.xlsx", {"Sites": [HEADER, *EXPECTED], "Wells": wells})
+    inputs = load(campaign, stations="s.xlsx", depth={"boreholes": boreholes})
+    assert found(inputs) == EXPECTED and len(inputs.boreholes) == 1
+
+
+def test_folders_with_other_fields_are_joined_on_request(campaign):
+    text = kml(DAYS).replace('"f0"', '"recording"', 2)
+    (campaign.root / "s.kml").write_text(text, encoding="utf-8")
+    assert '"s.kml#*"' in str(load(campaign, stations="s.kml").problems.rows[-1])
+    assert len(load(campaign, stations="s.kml#*").table.stations) == 4

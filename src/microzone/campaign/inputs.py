@@ -9,7 +9,7 @@ from microzone.campaign.arrays import read_arrays
 from microzone.campaign.boreholes import read_boreholes
 from microzone.campaign.config_file import load_settings
 from microzone.campaign.emr import read_emr
-from microzone.campaign.left_out import report_left_out
+from microzone.campaign.left_out import Entry, report_left_out
 from microzone.campaign.records import ArraySite, Borehole, EmrCategory, StationTable
 from microzone.campaign.stations import read_stations
 from microzone.errors import InputError
@@ -86,20 +86,29 @@ def read_inputs(root: Path, overrides: Mapping[str, Any] | None = None) -> Input
 def _look_at_other_sheets(root: Path, inputs: Inputs) -> None:
     settings, table = inputs.settings, inputs.table
 
-    def stations_in(label: str) -> list[str]:
+    def stations_in(label: str) -> list[Entry]:
         changed = settings.model_copy(update={"stations": label})
-        return [station.name for station in read_stations(root, changed, Problems()).stations]
+        stations = read_stations(root, changed, Problems()).stations
+        # Each sheet chooses a CRS for its maps, so degrees are compared where there are any.
+        return [
+            (own.name, round(own.lon, 5), round(own.lat, 5))
+            if own.lon is not None and own.lat is not None
+            else (own.name, own.x, own.y)
+            for own in stations
+        ]
 
-    def boreholes_in(label: str) -> list[str]:
+    def boreholes_in(label: str) -> list[Entry]:
         depth = settings.depth.model_copy(update={"boreholes": label})
         changed = settings.model_copy(update={"depth": depth})
         names = {station.name for station in table.stations}
-        return [own.name for own in read_boreholes(root, changed, table.map_crs, names, Problems())]
+        boreholes = read_boreholes(root, changed, table.map_crs, names, Problems())
+        return [(own.name, own.x, own.depth_m) for own in boreholes]
 
+    stations, boreholes = settings.stations, settings.depth.boreholes
     if table.stations:
-        report_left_out(root, settings.stations, stations_in, inputs.problems)
-    if inputs.boreholes and settings.depth.boreholes:
-        report_left_out(root, settings.depth.boreholes, boreholes_in, inputs.problems)
+        report_left_out(root, stations, boreholes, stations_in, inputs.problems)
+    if inputs.boreholes and boreholes:
+        report_left_out(root, boreholes, stations, boreholes_in, inputs.problems)
 
 
 def _named_files(root: Path, settings: Settings) -> list[str]:

@@ -97,6 +97,8 @@ def _are_alike(one: Piece, other: Piece, are_folders: bool) -> bool:
     if are_folders:
         own, others = one.names - _KML_OWN_FIELDS, other.names - _KML_OWN_FIELDS
         return own == others or bool(own & others)
+    if one.sheet.points:
+        return True
     shared = len(one.names & other.names)
     return shared >= 2 and shared > min(len(one.names), len(other.names)) / 2
 
