@@ -43,6 +43,7 @@ def table(header, rows):
         ("Lat,m,s,hem,Lon,m,s,hem", "33.0,15.0,36,South,70,30,18,West"),
         ("Lat (°),Lat ('),Lon (°),Lon (')", "-33,15.6,-70,30.3"),
         ("lat,lat_deg,lat_min,lon,lon_deg,lon_min", "-33.26,33,15,-70.505,70,30"),
+        ("Lat deg,Lat min S,Lon deg,Lon min W", "33,15.6,70,30.3"),
         ("Latitude (S),Longitude (W)", "33.26,70.505"),
         ("Latitude °S,Longitude °W", "33.26,70.505"),
         ("Latitude South,West longitude", "33.26,70.505"),
@@ -105,6 +106,7 @@ def test_a_position_in_doubt_is_refused(campaign, header, rows, code):
         ("Zone,Easting,Northing", "{zone}T,{x},{y}", 4326),
         ("Zone,Easting,Northing", "{zone},{x},{y}", 32633),
         ("Zone,Band,Easting,Northing", "{zone},T,{x},{y}", None),
+        ("EPSG,x,y", "326{zone},{x},{y}", 32632),
         ("Huso,x,y", "{zone},{x},{y}", 25832),
         ("UTM zone,x,y", "{zone} north,{x} mE,{y} m N", None),
         ("x,y", "{zone}T {x},N {y}", None),
@@ -118,6 +120,18 @@ def test_each_row_is_read_in_its_own_zone(campaign, header, form, crs):
         rows.append([form.format(zone=zone, x=x, y=y)])
     inputs = load(campaign, table(header, rows), crs=crs)
     np.testing.assert_allclose(degrees(inputs), ACROSS_12_EAST, atol=1e-7)
+
+
+def test_a_grid_carried_past_the_edge_of_its_zone_stays_in_crs(campaign):
+    points = [(11.9, 44.5), (12.2, 44.5)]
+    rows = [(zone, *xy) for zone, xy in zip(("32T", "33T"), projected(points, 32632), strict=True)]
+    inputs = load(campaign, table("zone,x,y", rows), crs=32632)
+    np.testing.assert_allclose(degrees(inputs), points, atol=1e-7)
+
+
+def test_x_and_y_in_degrees_may_have_minutes(campaign):
+    content = table("x_deg,x_min,y_deg,y_min", [(-70, 30.3, -33, 15.6)])
+    np.testing.assert_allclose(degrees(load(campaign, content, crs=4326)), [(LON, LAT)])
 
 
 def test_a_zone_keeps_the_datum_of_crs(campaign):

@@ -95,11 +95,13 @@ def check_spread(
 
     ``points`` holds them in the metres of the maps, by the number of their row.
     """
-    if len(points) < _FEWEST_POINTS:
+    is_one = len(set(points.values())) == 1
+    is_coarse = all(map(_is_in_whole_degrees, places))
+    if len(points) < _FEWEST_POINTS and not (is_one and is_coarse):
         return
-    if len(set(points.values())) == 1:
+    if is_one:
         problems.rows.append(Message("places.one_position", file=label, count=len(points)))
-    elif all(_is_in_whole_degrees(place) for place in places):
+    elif is_coarse:
         problems.rows.append(Message("places.whole_degrees", file=label))
     elif groups := _two_groups(points):
         gap_m, rows = groups

@@ -44,11 +44,20 @@ def read_place(row: Row, table: Table, crs: str | None) -> Place | None:
         return _checked(Place(*_angles(row, "lon", "lat"), WGS84))
     if not has_xy:
         return None
+    crs = _row_crs(row, table, crs)
     if crs and parse_crs(crs).is_geographic and not row.has("utm_zone"):
         return _checked(Place(*_angles(row, "x", "y"), crs))
     point = _in_units_of(crs, row, x, y)
     in_own_zone = zoned_place(row, *point, crs) if any(point) else None
     return _checked(in_own_zone or Place(*point, crs or LOCAL))
+
+
+def _row_crs(row: Row, table: Table, crs: str | None) -> str | None:
+    """Return the CRS of a row's x,y. Beside lon,lat, a geographic code is theirs."""
+    if not row.has("epsg"):
+        return crs
+    is_of_degrees = "lon" in table.columns and parse_crs(row.text("epsg")).is_geographic
+    return crs if is_of_degrees else row.text("epsg")
 
 
 def _in_units_of(crs: str | None, row: Row, x: str, y: str) -> Point:
@@ -80,6 +89,8 @@ def pairs_differ(row: Row, crs: str | None) -> bool:
     if not has_both or not crs or not parse_crs(crs).is_projected:
         return False
     try:
+        if row.has("epsg") and parse_crs(row.text("epsg")).is_projected:
+            crs = row.text("epsg")
         given = _in_units_of(crs, row, "x", "y")
         in_own_zone = zoned_place(row, *given, crs)
         degrees = Place(*_angles(row, "lon", "lat"), WGS84)

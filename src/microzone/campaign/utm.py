@@ -73,7 +73,10 @@ def zoned_place(row: Row, x: float, y: float, crs: str | None) -> Place | None:
     hemisphere = meant.pop()
     if own == (zone, hemisphere):
         return None
-    return Place(x, y, _utm_crs(zone, hemisphere, crs or WGS84), from_row_zone=True)
+    place = Place(x, y, _utm_crs(zone, hemisphere, crs or WGS84), from_row_zone=True)
+    if crs and own and not _lies_in(place, zone) and _lies_in(Place(x, y, crs), zone):
+        return None  # the zone says where the point is, on a grid carried past its edge
+    return place
 
 
 def _in_numbered_zone(cell: str, x: float, y: float, crs: str | None) -> Place | None:

@@ -51,8 +51,11 @@ def gather_angles(table: Table, problems: Problems) -> None:
             row.cells[axis] = _plain_angle(row.text(axis), table.columns[axis])
         parts = _join_parts(table, axis, problems)
         beside = _hemisphere_column(table, axis, len(parts))
-        _add_hemisphere(table, axis, beside, problems)
+        _add_hemisphere(table, axis, parts, beside, problems)
         used += [*parts, beside] if beside else parts
+    for axis in ("x", "y"):  # which hold angles where `crs` is geographic
+        if axis in table.columns and set(words_of(table.columns[axis])) & _DEGREES:
+            used += _join_parts(table, axis, problems)
     for row in table.rows:
         for name in used:
             row.others.pop(name, None)
@@ -214,9 +217,19 @@ def _header_letter(column: str, axis: str) -> str:
     return letters.pop() if len(letters) == 1 else ""
 
 
-def _add_hemisphere(table: Table, axis: str, beside: str | None, problems: Problems) -> None:
+def _add_hemisphere(
+    table: Table, axis: str, parts: list[str], beside: str | None, problems: Problems
+) -> None:
     column = table.columns[axis]
-    in_header = _header_letter(column, axis)
+    # The s of `lat_s` stands for seconds, and that of `Lat min S` for south.
+    names = [
+        column,
+        *(name for name in parts if set(words_of(name)) & (_MINUTES | _SECONDS) - {"s"}),
+    ]
+    in_header = _header_letter(" ".join(names), axis)
+    is_negative = beside and any(
+        _letter_of(r.others[beside], column) in ("S", "W") for r in table.rows
+    )
     signs = set()
     for row in table.rows:
         letter = _letter_of(row.others[beside], column) if beside else ""
@@ -226,8 +239,8 @@ def _add_hemisphere(table: Table, axis: str, beside: str | None, problems: Probl
         signs.add(cell.startswith("-"))
         own = re.search(r"^[NSEWO]|[NSEWO]$", cell.upper() if "m" not in cell else cell)
         if own is None:
-            # Where a column gives the hemispheres, a gap in it is no sign of north or east.
-            missing = "?" if beside and not cell.startswith(("-", "+")) else ""
+            # Where other rows are south or west, a gap is no sign of north or east.
+            missing = "?" if is_negative and not cell.startswith(("-", "+")) else ""
             # A minus outranks a header's N or E, which only says which way is positive.
             stated = in_header if in_header in ("S", "W", "O") else ""
             row.cells[axis] = f"{cell} {letter or stated or ('' if in_header else missing)}".strip()

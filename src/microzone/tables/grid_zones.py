@@ -15,6 +15,7 @@ from microzone.tables.angles import words_of
 from microzone.tables.table import Row, Table
 
 ZONE = re.compile(r"(?:UTM)?\s*(?:ZONE)?\s*(0?[1-9]|[1-5]\d|60)(?:\.0)?\s*(NORTH|SOUTH|[C-X]?)")
+_EPSG_CODE = re.compile(r"(?:EPSG\W*)?(\d{4,5})(?:\.0)?")
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"  # each is 8° of latitude, from 80° S; the last is 12°
 _METRES_PER_DEGREE = 110_950  # of northing, on average from the equator to 60°
 _BAND_MARGIN_DEG = 0.6  # covers the error of that average
@@ -33,10 +34,24 @@ def gather_zones(table: Table, problems: Problems) -> None:
     if name := _zone_column(table, placed):
         _take_zones(table, name)
         problems.readings.append(Message("places.zone_column", file=table.label, column=name))
+    _take_codes(table, problems)
     zones = {match[1] for row, _ in placed if (match := ZONE.fullmatch(row.text("utm_zone")))}
     if len(zones) > 1:
         for row, (x, y) in placed:
             row.cells.update(x="", y="", utm_x=f"{x:.4f}", utm_y=f"{y:.4f}")
+
+
+def _take_codes(table: Table, problems: Problems) -> None:
+    """Copy a column of EPSG codes to the cells `epsg`."""
+    for name in table.rows[0].others:
+        texts = [_text(table, row, name) for row in table.rows]
+        codes = [_EPSG_CODE.fullmatch(text) for text in texts]
+        if {"epsg", "srid", "crs", "srs"} & set(words_of(name)) and any(codes):
+            for row, text, code in zip(table.rows, texts, codes, strict=True):
+                row.cells["epsg"] = f"EPSG:{code[1]}" if code else text
+                del row.others[name]
+            problems.readings.append(Message("places.code_column", file=table.label, column=name))
+            return
 
 
 def hemispheres(letter: str, northing_m: float) -> set[str]:
