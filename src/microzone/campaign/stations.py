@@ -20,6 +20,7 @@ from microzone.settings.model import Settings
 from microzone.tables.reader import read_table
 from microzone.tables.synonyms import F0_SYNONYMS, NAME_SYNONYMS, POSITION_COLUMNS, Synonyms
 from microzone.tables.table import Row, Table
+from microzone.tables.units import Unit
 
 COLUMNS: Synonyms = {
     "station": NAME_SYNONYMS,
@@ -142,16 +143,23 @@ def lone_station(name: str, cells: dict[str, str], root: Path, settings: Setting
 
 
 def _may_be_no_pick(table: Table) -> bool:
-    """Whether f0 would come from a bare `T0` or `Period`, which may describe a file instead."""
-    is_named = bool(table.mapped & {"f0_hz", "t0_s"})
-    return not is_named and table.columns["f0_hz"].casefold() in ("t0", "period")
+    """Whether f0 would come from a column such as `T (s)`, which may describe a file instead."""
+    if table.mapped & {"f0_hz", "t0_s"} or table.columns["f0_hz"] == "t0_s" or not table.rows:
+        return False
+    unit = table.rows[0].units.get("f0_hz")
+    return isinstance(unit, Unit) and unit.ours == "s"
 
 
 def _read(root: Path, settings: Settings, problems: Problems) -> Table:
     def read(synonyms: Synonyms) -> tuple[Table, Problems]:
         path, found = resolve(root, settings.stations), Problems()
         table = read_table(
-            path, settings.stations, synonyms, found, settings.columns, settings.encoding
+            path,
+            settings.stations,
+            synonyms,
+            found,
+            settings.columns,
+            settings.encoding,
         )
         return table, found
 

@@ -5,7 +5,7 @@ import re
 from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables import cells
-from microzone.tables.header import header_of, plain_name
+from microzone.tables.header import header_of
 from microzone.tables.heading import Heading
 from microzone.tables.sheets import Sheet
 from microzone.tables.table import Row
@@ -48,7 +48,6 @@ def read_body(
                 point=sheet.points[number - 1] if sheet.points else None,
             )
         )
-    _add_hemispheres(rows, {ours: header[place] for ours, place in places.items()})
     _settle_dates(rows)
     return rows
 
@@ -72,27 +71,6 @@ def _decimal_mark(body: list[_Line], places: dict[str, int], separator: str | No
         numbers = [cell for _, row in body for cell in row if re.fullmatch(r"[\d.,+-]+", cell)]
         return None if any("." in cell for cell in numbers) else ","
     return mark
-
-
-def _add_hemispheres(rows: list[Row], columns: dict[str, str]) -> None:
-    """Put a hemisphere that stands in the header, or in a column of its own, into each cell."""
-    for ours, letters in (("lat", "NS"), ("lon", "EW")):
-        if ours not in columns or not rows:
-            continue
-        in_header = re.search(rf"[\W_]({letters[1]})\W*$", columns[ours])
-        pattern = rf"{letters}|{letters[::-1]}|.*hemi.*|{ours}.*(dir|ref|{letters}).*"
-        beside = [
-            name
-            for name in rows[0].others
-            if re.fullmatch(pattern, plain_name(name), re.IGNORECASE)
-            and {row.others[name].upper() for row in rows} <= {*letters, ""}
-        ]
-        for row in rows:
-            letter = in_header[1] if in_header else ""
-            if beside:
-                letter = row.others[beside[0]]
-            if row.has(ours) and not re.search(rf"(?i)[{letters}]", row.cells[ours]):
-                row.cells[ours] = f"{row.cells[ours]} {letter}".strip()
 
 
 def _unescaped(cell: str) -> str:

@@ -31,9 +31,14 @@ def settle_units(
     unit_columns, unstated = [], []
     for ours in table.columns:
         wanted = unit_of_column(ours)
+        if ours in ("x", "y"):
+            _take_grid_unit(table, ours, heading, places[ours])
         if wanted is None:
             continue
         stated = _stated(table, ours, wanted, heading.unit_texts[places[ours]])
+        group = heading.group_units[places[ours]]
+        if stated is None and group and group.ours == wanted.ours:
+            stated = group
         if name := _unit_column(table, ours, wanted, stated, heading.names, places[ours]):
             unit_columns.append(name)
             _take_unit_column(table, ours, wanted, stated, name)
@@ -45,6 +50,14 @@ def settle_units(
     for ours in unstated:
         _heed_neighbours(table, ours, heading, problems)
     return list(dict.fromkeys(unit_columns))
+
+
+def _take_grid_unit(table: Table, axis: str, heading: Heading, place: int) -> None:
+    """Pass on the length that a header states for x or y. With none, `crs` gives their unit."""
+    own = *units_in(table.columns[axis]), lone_unit(heading.unit_texts[place])
+    lengths = [unit for unit in (*own, heading.group_units[place]) if unit and unit.ours == "m"]
+    for row in table.rows if lengths else ():
+        row.units[axis] = lengths[0]
 
 
 def _fits(unit: Unit, ours: str, wanted: Unit) -> bool:

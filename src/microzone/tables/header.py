@@ -106,6 +106,8 @@ def _in_other_unit(name: str, ours: str, synonyms: tuple[str, ...]) -> bool:
     stem, unit = split_name(name)
     if unit is None:  # as `DEPTHFT`
         return wanted.ours == "m" and plain_name(name).removesuffix("ft") in _stems(ours, synonyms)
+    if unit.symbol == "min" and ours != "window_s":  # `T0 min` is a lowest period
+        return False
     stems = _stems(ours, synonyms) | set(_SHORT_PERIOD_NAMES if ours == PERIOD else ())
     # `f0 (s)` is matched so that it can be refused for what it is.
     fits = unit.ours == wanted.ours or (ours == "f0_hz" and unit.symbol == "s")

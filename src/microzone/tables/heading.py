@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 
 from microzone.tables.header import header_of, is_known, known_names, match_columns, plain_name
 from microzone.tables.sheets import Sheet
 from microzone.tables.synonyms import Synonyms
-from microzone.tables.units import lone_unit, split_name
+from microzone.tables.units import Unit, lone_unit, split_name
 
 _ANGLE_PARTS = {
     "deg": r"[°º˚o]|d|dd|deg(rees?)?|g|grad(os|i)?",
@@ -18,6 +18,7 @@ _ANGLE_PARTS = {
 }
 _HEMISPHERE = re.compile(r"(?:°|deg(?:rees)?)?[\s_]*([NSEW])|(?i:(north|south|east|west))")
 _NUMBER = re.compile(r"[-+−<>]?[.,]?\d(?!/s)")
+_NAMES = ("station", "borehole", "array", "zone", "note")
 _TITLE_ROWS = 10  # our choice: what stands further above a header is not about its columns
 
 
@@ -27,6 +28,7 @@ class Heading:
 
     names: list[str]
     unit_texts: list[str]  # for each column, what another row says of its unit
+    group_units: list[Unit | None]  # that of the merged cell above it, which may not be its own
     first: int
     last: int
     titles: list[str]  # the lines above it
@@ -37,8 +39,9 @@ def read_heading(sheet: Sheet, at: int, synonyms: Synonyms, mapping: Mapping[str
     names = header_of(sheet.rows[at][1])
     unit_texts, first, last = [""] * len(names), at, at
     if sheet.points is not None:
-        return Heading(names, unit_texts, first, last, [])
+        return Heading(names, unit_texts, [None] * len(names), first, last, [])
     known = known_names(synonyms, mapping)
+    groups: list[Unit | None] = []
 
     def matched(names: list[str]) -> int:
         return len(match_columns(names, synonyms, mapping))
@@ -48,24 +51,30 @@ def read_heading(sheet: Sheet, at: int, synonyms: Synonyms, mapping: Mapping[str
     above = sheet.rows[at - 1][1] if at and is_aligned else []
     below = sheet.rows[at + 1][1] if at + 1 < len(sheet.rows) and is_aligned else []
     if _holds_groups(above):
-        joined, texts = _joined(above, names, known)
+        joined, texts, units = _joined(above, names, known)
         if matched(joined) > matched(names) or (
-            matched(joined) == matched(names) and (any(texts) or _has_gaps(names, above))
+            matched(joined) == matched(names) and (any(units) or _has_gaps(names[1:], above[1:]))
         ):
-            names, unit_texts, first = joined, texts, at - 1
-    if first == at and _holds_words(below) and not _holds_units(below):
-        joined, texts = _joined(names, below, known)
-        if _has_gaps(names, below) and matched(joined) > matched(names):
-            names, unit_texts, last = joined, texts, at + 1
+            names, unit_texts, groups, first = joined, texts, units, at - 1
+    if first == at and _holds_words(below):
+        joined, texts, units = _joined(names, below, known)
+        # A cell merged over both rows leaves the lower one empty, or is repeated in it.
+        has_subheads = below[0] in ("", names[0]) and not _holds_units(below)
+        if _has_gaps(names, below) and (has_subheads or matched(joined) > matched(names)):
+            names, unit_texts, groups, last = joined, texts, units, at + 1
     following = (n for n in range(last + 1, len(sheet.rows)) if any(sheet.rows[n][1]))
-    if (under := next(following, None)) is not None and _holds_units(sheet.rows[under][1]):
+    under = next(following, None)
+    # A station may be named like a unit.
+    named = [at for ours, at in match_columns(names, synonyms, mapping).items() if ours in _NAMES]
+    if under is not None and _holds_units(sheet.rows[under][1], named):
         names, texts = _with_units(names, header_of(sheet.rows[under][1]))
         unit_texts = [" ".join(pair) for pair in zip_longest(unit_texts, texts, fillvalue="")]
         last = under
     titles = [
         " ".join(filter(None, row)) for _, row in sheet.rows[max(0, first - _TITLE_ROWS) : first]
     ]
-    return Heading(names, unit_texts, first, last, titles)
+    groups += [None] * (len(names) - len(groups))
+    return Heading(names, unit_texts, groups, first, last, titles)
 
 
 def _holds_words(row: list[str]) -> bool:
@@ -77,9 +86,11 @@ def _holds_groups(row: list[str]) -> bool:
     return _holds_words(row) and any(row[1:]) and not row[0].startswith(("#", "%"))
 
 
-def _holds_units(row: list[str]) -> bool:
+def _holds_units(row: list[str], ignored: Collection[int] = ()) -> bool:
     has_number = any(re.search(r"^\d(?!s$)|\d\d", plain_name(cell)) for cell in row)
-    return not has_number and any(map(lone_unit, row))
+    return not has_number and any(
+        lone_unit(cell) for at, cell in enumerate(row) if at not in ignored
+    )
 
 
 def _has_gaps(names: list[str], other: list[str]) -> bool:
@@ -116,11 +127,13 @@ def _angle_parts(tops: list[str], bottoms: list[str]) -> dict[int, str]:
     return parts
 
 
-def _joined(upper: list[str], lower: list[str], known: set[str]) -> tuple[list[str], list[str]]:
-    """Return a name for each column under two rows, and any unit that the name leaves out."""
+def _joined(
+    upper: list[str], lower: list[str], known: set[str]
+) -> tuple[list[str], list[str], list[Unit | None]]:
+    """Return a name for each column under two rows, and the units of the lower and the upper."""
     tops, bottoms = _spread(upper, lower)
     parts, top_counts, bottom_counts = _angle_parts(tops, bottoms), Counter(tops), Counter(bottoms)
-    names, unit_texts = [], []
+    names, unit_texts, group_units = [], [], []
     for at, (top, bottom) in enumerate(zip(tops, bottoms, strict=True)):
         both = f"{top} {bottom}"
         if at in parts:
@@ -138,11 +151,10 @@ def _joined(upper: list[str], lower: list[str], known: set[str]) -> tuple[list[s
         else:
             name = both
         names.append(name)
-        stated = (split_name(top)[1], split_name(bottom)[1] or lone_unit(bottom), lone_unit(top))
-        # A group's unit is not that of a column which has its own.
-        unit = None if at in parts else stated[1] or stated[0] or stated[2]
-        unit_texts.append(unit.symbol if unit and unit != split_name(name)[1] else "")
-    return names, unit_texts
+        own = None if at in parts else split_name(bottom)[1] or lone_unit(bottom)
+        unit_texts.append(own.symbol if own else "")
+        group_units.append(split_name(top)[1] or lone_unit(top))
+    return names, unit_texts, group_units
 
 
 def _with_units(names: list[str], row: list[str]) -> tuple[list[str], list[str]]:
