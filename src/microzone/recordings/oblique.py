@@ -36,6 +36,8 @@ def marked(
 
     Return the channels, and what is left to follow of the `components` cell.
     """
+    if not hint and all(c.dip_deg is None and c.name[-1:].upper() != "W" for c in channels):
+        return channels, hint
     hint_letters = re.sub(r"[,;/\s]", "", hint or "").upper()
     is_asked = hint_letters == "UVW"
     sensors = defaultdict(list)
