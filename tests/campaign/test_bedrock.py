@@ -119,3 +119,10 @@ def test_a_site_may_be_a_place_but_a_station_may_not(campaign):
     assert [hole.station for hole in inputs.boreholes if not hole.unused] == [None, "1e3"]
     assert "ground.site_is_a_place" in codes(inputs.problems.notes)
     assert "no station is named" in str(read(campaign, text.format("station")).problems.rows[0])
+
+
+@pytest.mark.parametrize(("cells", "cause"), [(",", "has no position"), ("lost,-33.25", "`lost`")])
+def test_a_place_without_a_position_is_blamed_on_the_position(campaign, cells, cause):
+    text = f"Well,Site,lon,lat,depth_m\nA,Old mill,{cells},5\nB,Farm,-70.5,-33.27,9\n"
+    (problem,) = read(campaign, text).problems.rows
+    assert cause in str(problem)

@@ -110,7 +110,7 @@ def read_boreholes(
                 if place := positions.read_place(row, table, settings.crs):
                     hole.x, hole.y = convert(place, map_crs)
             except InputError as error:
-                if hole.f0_hz is None and hole.station is None:
+                if hole.f0_hz is None and hole.station not in station_names:
                     raise
                 problems.notes.append(
                     Message(
@@ -125,6 +125,8 @@ def read_boreholes(
                 placed_by_position.append(hole.station)
                 hole.station = None
             if hole.f0_hz is None and hole.station and hole.station not in station_names:
+                if hole.station in localities:
+                    raise InputError(Message("ground.unplaced_site", name=hole.station))
                 raise InputError(Message("campaign.unknown_station", name=hole.station))
             if hole.f0_hz is None and hole.station is None and hole.x is None:
                 raise InputError(Message("campaign.no_borehole_f0"))
