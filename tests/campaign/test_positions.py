@@ -258,3 +258,35 @@ def test_a_layer_with_a_placeholder_for_its_system_takes_crs(campaign, srs_id):
     database.close()
     inputs = load(campaign, stations="points.gpkg", crs=32632)
     np.testing.assert_allclose(degrees(inputs), ACROSS_12_EAST, atol=1e-7)
+
+
+def test_a_header_that_names_both_hemispheres_states_neither(campaign):
+    columns = {"lat": "Lat (N/S)", "lon": "Lon (E/W)"}
+    inputs = load(campaign, table("Lat (N/S),Lon (E/W)", [(44.5, 11.3)]), columns=columns)
+    np.testing.assert_allclose(degrees(inputs), [(11.3, 44.5)])
+
+
+def test_a_row_of_units_counts_for_x_and_y(campaign):
+    inputs = load(campaign, "station,x,y,f0\n,km,km,Hz\nA,736.353,4930.218,2\n", crs=32632)
+    (station,) = inputs.table.stations
+    assert (station.x, station.y) == pytest.approx((736353, 4930218))
+
+
+def test_boreholes_outside_their_system_are_reported(campaign):
+    holes = campaign.boreholes([{"depth_m": 30, "f0_hz": 2, "x": 4930218, "y": 736353}])
+    inputs = load(campaign, table("lon,lat", ACROSS_12_EAST), crs=32632, depth={"boreholes": holes})
+    assert codes(inputs.problems.rows) == ["places.axes_exchanged"]
+
+
+def test_a_boundary_with_a_placeholder_for_its_system_takes_crs(campaign):
+    path = campaign.root / "area.gpkg"
+    area = shapely.MultiPoint(projected(ACROSS_12_EAST, 32632)).convex_hull.buffer(100)
+    shapes = np.array([area.wkb], object)
+    pyogrio.raw.write(path, shapes, [], [], geometry_type="Polygon", crs="EPSG:32632")
+    database = sqlite3.connect(path)
+    for name in ("gpkg_contents", "gpkg_geometry_columns"):
+        database.execute(f"UPDATE {name} SET srs_id = -1")
+    database.commit()
+    database.close()
+    inputs = load(campaign, table("lon,lat", ACROSS_12_EAST), crs=32632, boundary="area.gpkg")
+    assert shapely.from_wkb(inputs.boundary).equals_exact(area, 1e-6)

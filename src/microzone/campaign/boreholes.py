@@ -5,6 +5,7 @@ from pathlib import Path
 
 from microzone.campaign import borehole_logs, positions, ranges
 from microzone.campaign.bedrock import find_rock_column, read_depth
+from microzone.campaign.place_checks import check_spread, check_systems
 from microzone.campaign.records import Borehole
 from microzone.errors import InputError
 from microzone.files.crs import convert
@@ -91,6 +92,7 @@ def read_boreholes(
     rock_column = find_rock_column(table, problems)
     localities = _localities(table, station_names)
     boreholes, placed_by_position = [], []
+    places, points = {}, {}
     for row in table.rows:
         name = row.text("borehole") or row.text("station") or f"row {row.number}"
         hole = Borehole(name, row.number, zone=row.text("zone") or None)
@@ -108,7 +110,8 @@ def read_boreholes(
             hole.station = row.text("station") or None
             try:
                 if place := positions.read_place(row, table, settings.crs):
-                    hole.x, hole.y = convert(place, map_crs)
+                    hole.x, hole.y = points[row.number] = convert(place, map_crs)
+                    places[row.number] = place
             except InputError as error:
                 if hole.f0_hz is None and hole.station not in station_names:
                     raise
@@ -146,6 +149,9 @@ def read_boreholes(
         problems.notes.append(
             Message("ground.site_is_a_place", file=label, column=column, names=names)
         )
+    check_systems(label, places, settings.crs, problems)
+    if len({hole.name for hole in boreholes}) > 1:
+        check_spread(label, list(places.values()), points, problems)
     borehole_logs.check_repeats(table, boreholes, problems)
     problems.readings += _readings(table, [hole for hole in boreholes if not hole.unused])
     return boreholes

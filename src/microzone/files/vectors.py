@@ -84,7 +84,8 @@ def _layers_of(source: Path | str | bytes, ending: str, label: str) -> list[Laye
                 }
                 count = len(columns[0]) if len(columns) else 0
                 geometries = [None] * count if shapes is None else list(shapely.from_wkb(shapes))
-                layers.append(Layer(str(name), meta["crs"], geometries, fields, ending))
+                crs = None if "Undefined Cartesian" in (meta["crs"] or "") else meta["crs"]
+                layers.append(Layer(str(name), crs, geometries, fields, ending))
     except Exception as error:  # GDAL, GEOS and the decoder each have their own types
         raise InputError(
             Message("files.not_gis", file=label, reason=str(error).split(";")[0])
