@@ -1,5 +1,6 @@
 """The borehole table."""
 
+import pytest
 from station_tables import PLAIN, load
 
 
@@ -14,3 +15,24 @@ def test_a_total_depth_is_not_taken_for_bedrock(campaign):
     assert "could both be the depth" in str(load(campaign, PLAIN, depth=holes).problems.fatal[0])
     named = holes | {"columns": {"depth_m": "Bedrock (m)"}}
     assert load(campaign, PLAIN, depth=named).boreholes[0].depth_m == 60
+
+
+def mapped(campaign, column):
+    holes = campaign.boreholes([{column: 60, "f0": 1}])
+    return load(campaign, PLAIN, depth={"boreholes": holes, "columns": {"depth_m": column}})
+
+
+@pytest.mark.parametrize("column", ["rockhead_m_od", "RockLevel", "Bedrock (m a.s.l.)"])
+def test_a_level_is_no_depth_even_if_it_is_named_as_one(campaign, column):
+    assert [fault.code for fault in mapped(campaign, column).problems.fatal] == [
+        "ground.level_as_depth"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("column", "is_noted"), [("Rock (m below ground level)", False), ("Drilled depth (m)", True)]
+)
+def test_a_depth_that_may_be_the_hole_s_length_is_noted(campaign, column, is_noted):
+    inputs = mapped(campaign, column)
+    assert inputs.boreholes[0].depth_m == 60
+    assert ("ground.length_as_depth" in [note.code for note in inputs.problems.notes]) == is_noted

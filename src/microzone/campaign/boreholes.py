@@ -53,7 +53,30 @@ COLUMNS: Synonyms = {
 }
 _ROCK = re.compile(r"(?i)rock|basement|substrat")
 _DEPTH = re.compile(r"[>≥]? ?[\d.,]+ ?(m|ft)?")
+# Words for a height, and the national datums that heights are given above.
+_LEVEL_WORDS = {
+    *("elev", "elevation", "level", "altitude", "alt", "quota", "cota", "cote", "rl"),
+    *("asl", "masl", "msl", "amsl", "slm", "snm", "msnm", "od", "aod", "maod", "ahd"),
+    *("nap", "taw", "ngf", "nhn", "navd", "ngvd"),
+}
+_BELOW_WORDS = {"below", "bgl", "bgs", "under", "from"}
+_LENGTH_WORDS = {"drilled", "total", "final", "td", "eoh", "length"}
 _NO_DEPTH = re.compile(r"(?i)elev|level|alt|asl|vs|vel|type|code|age")
+
+
+def _check_kind_of_depth(table: Table, problems: Problems) -> None:
+    """Refuse a level above a datum as a depth, and say when a hole's length is taken for one."""
+    used = table.columns["depth_m"]
+    words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|\.", _parted, used).lower()))
+    if words & _LEVEL_WORDS and not words & _BELOW_WORDS:
+        raise InputError(Message("ground.level_as_depth", file=table.label, used=used))
+    if words & _LENGTH_WORDS and not _ROCK.search(used) and not find_rock_column(table, Problems()):
+        problems.notes.append(Message("ground.length_as_depth", file=table.label, used=used))
+
+
+def _parted(match: re.Match[str]) -> str:
+    """Part the words of `RockLevel`, and join the letters of `a.s.l.`."""
+    return "" if match[0] else " "
 
 
 def _check_which_depth(table: Table) -> None:
@@ -82,6 +105,7 @@ def read_boreholes(
     borehole_logs.check_intervals(table)
     table.require(Message("campaign.wanted_depth"), "depth.columns", ("depth_m",))
     _check_which_depth(table)
+    _check_kind_of_depth(table, problems)
     if not table.has_points:
         choices = ("f0_hz",), ("station",), ("lon", "lat"), ("x", "y")
         table.require(Message("campaign.wanted_f0"), "depth.columns", *choices)
