@@ -218,3 +218,10 @@ def test_any_spelling_gives_the_true_values(tmp_path_factory, unit, where, is_pe
     table, _ = read(tmp_path_factory.mktemp("t"), "\n".join(map(",".join, rows)), **mapping)
     for row, expected in zip(table.rows, truth, strict=True):
         assert (row.value("depth_m"), row.value("f0_hz")) == pytest.approx(expected)
+
+
+def test_a_column_keeps_its_own_decimal_mark(tmp_path):
+    table, _ = read(tmp_path, "station;f0;depth\n-;-;-\nA;0.25;120,5\nB;0.5;1.300")
+    assert table.rows[0].value("depth_m") == 120.5
+    with pytest.raises(InputError, match="thousands mark"):
+        table.rows[1].value("depth_m")

@@ -26,6 +26,9 @@ def read_body(
     header = heading.names
     body = _data_rows(sheet, heading, label, problems)
     mark = _decimal_mark(body, places, sheet.separator)
+    column_marks = {
+        ours: _decimal_mark(body, {ours: place}, None) for ours, place in places.items() if not mark
+    }
     others = _other_names(header, set(places.values()))
     rows = []
     for number, row in body:
@@ -45,6 +48,7 @@ def read_body(
                 others={name: _unescaped(padded[place]) for place, name in others.items()},
                 fault=fault,
                 decimal_mark=mark,
+                column_marks=column_marks,
                 point=sheet.points[number - 1] if sheet.points else None,
             )
         )
@@ -82,7 +86,8 @@ def _data_rows(sheet: Sheet, heading: Heading, label: str, problems: Problems) -
     body, comments = [], []
     repeats = [header_of(row) for _, row in sheet.rows[heading.first : heading.last + 1]]
     for number, row in sheet.rows[heading.last + 1 :]:
-        if not any(row) and not sheet.points:
+        # Dashes alone rule off a header, or say that its columns have no unit.
+        if not any(cell.strip("-–—()[]") for cell in row) and not sheet.points:
             continue
         if sheet.points is None and _NO_DATA.match(row[0]):
             if sum(map(bool, row)) >= _DATA_LIKE_CELLS:

@@ -63,6 +63,8 @@ def with_periods_as_f0(table: Table, problems: Problems) -> Table:
             row.others[name] = period
         if not row.has("f0_hz"):
             row.cells["f0_hz"], row.units["f0_hz"] = period, unit
+            if "f0_hz" not in columns:
+                row.column_marks["f0_hz"] = row.column_marks.get(PERIOD)
         elif _disagree(row.text("f0_hz"), period, row.decimal_mark):
             apart.append(row.number)
     columns.setdefault("f0_hz", name)

@@ -37,6 +37,8 @@ class Row:
     point: tuple[float, float] | None = None
     # By column: the unit of a cell that states none, or why that is in doubt. Else it is ours.
     units: dict[str, Unit | Message] = field(default_factory=dict)
+    # In a table with no one decimal mark, those that single columns prove.
+    column_marks: dict[str, str | None] = field(default_factory=dict)
 
     def text(self, column: str) -> str:
         """Return a cell as typed."""
@@ -79,9 +81,10 @@ class Row:
 
     def _converted(self, column: str, text: str) -> float:
         ours = unit_of_column(column)
+        mark = self.decimal_mark or self.column_marks.get(column)
         if ours is None:
-            return cells.number(text, self.decimal_mark)
-        value = cells.number(split_cell(text)[0], self.decimal_mark)
+            return cells.number(text, mark)
+        value = cells.number(split_cell(text)[0], mark)
         unit = self.unit_of(column, text) or ours
         is_code = value in _NO_VALUE_CODES and (value < 0 or unit.factor >= 1)
         if column == "f0_hz" and is_code:
