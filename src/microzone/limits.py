@@ -12,5 +12,6 @@ ARCHIVE_MEMBERS = 10_000
 FILES_PER_STATION = 10_000
 TABLE_BYTES = 200 * MIB  # also for a curve file, and for an unpacked workbook
 TABLE_ROWS = 500_000
+TABLE_COLUMNS = 1000  # that are filled; the results' GeoPackage can hold no more than 2000
 CONFIG_BYTES = 1 * MIB
 RASTER_CELLS = 50_000_000

@@ -10,7 +10,7 @@ from pyproj import Geod
 from microzone.campaign import positions, ranges
 from microzone.campaign.records import ArraySite, Point, SensorRow, StationTable
 from microzone.errors import InputError
-from microzone.files.crs import LOCAL, WGS84, Place, convert
+from microzone.files.crs import LOCAL, WGS84, Place, convert, parse_crs
 from microzone.files.folder import file_stems, resolve, shown
 from microzone.files.sources import find_files
 from microzone.messages import Message
@@ -48,6 +48,7 @@ def read_arrays(
         table.require(Message("campaign.wanted_position"), "", ("x_m", "y_m"), ("lon", "lat"))
     if not table.rows:
         raise InputError(Message("campaign.no_sensors", file=label))
+    _check_unit(table, settings.crs)
     sites: dict[str, ArraySite] = {}
     in_degrees: dict[str, list[tuple[SensorRow, Point]]] = defaultdict(list)
     for row in table.rows:
@@ -78,6 +79,15 @@ def read_arrays(
                 Message("campaign.in_array", file=label, name=site.name, cause=error.message)
             )
     return list(sites.values())
+
+
+def _check_unit(table: Table, crs: str | None) -> None:
+    """Refuse a bare x and y beside a `crs` in feet, since they may be on that grid or in metres."""
+    if crs and parse_crs(crs).is_projected:
+        axis = parse_crs(crs).axis_info[0]
+        is_bare = any(row.has("x") and not row.has("x_unit") for row in table.rows)
+        if is_bare and axis.unit_conversion_factor != 1:
+            raise InputError(Message("places.array_unit", file=table.label, unit=axis.unit_name))
 
 
 def _at_row(label: str, row: Row, cause: Message) -> Message:

@@ -9,8 +9,6 @@ from microzone import limits
 from microzone.errors import InputError
 from microzone.messages import Message
 
-# Our choice: far above real use, and the results' GeoPackage can hold no more than 2000.
-MOST_COLUMNS = 1000
 _LARGEST_WHOLE_NUMBER = 1e15  # Excel keeps 15 digits
 
 
@@ -43,12 +41,12 @@ def check_rows(count: int, label: str) -> None:
 
 def within_width(cells: list[str], label: str) -> list[str]:
     """Refuse a row that is too wide. The empty cells that spreadsheets pad with do not count."""
-    if len(cells) <= MOST_COLUMNS:
+    if len(cells) <= limits.TABLE_COLUMNS:
         return cells
     count = len(cells) - cells.count("")
-    if count > MOST_COLUMNS:
+    if count > limits.TABLE_COLUMNS:
         raise InputError(
-            Message("sheets.too_many_columns", file=label, count=count, limit=MOST_COLUMNS)
+            Message("sheets.too_many_columns", file=label, count=count, limit=limits.TABLE_COLUMNS)
         )
     return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
