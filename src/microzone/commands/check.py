@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
@@ -16,15 +16,19 @@ from microzone.files.crs import WGS84, Place, convert
 from microzone.files.folder import resolve
 from microzone.messages import Message
 from microzone.problems import Problems
+from microzone.recordings.model import Channel, ImportedCurve
 from microzone.report import readings
+from microzone.report.station_readings import CurveRead, RecordingRead, StationRead, summary
 from microzone.spatial.grid import Grid
-from microzone.station.curves import inspect
+from microzone.station.curves import channels_used, inspect
 from microzone.station.recipes import curves_recipe
 
 # Our choice: a header's position is wrong by more than any GPS, or is the table's with its two
 # angles exchanged.
 _SWAPPED_WITHIN_DEG = 0.01
 _HEADER_APART_M = 500.0
+
+_Looked = tuple[Problems, StationRead | None]
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -58,28 +62,63 @@ def main(arguments: argparse.Namespace) -> int:
 def _check_files(root: Path, inputs: Inputs) -> None:
     settings = inputs.settings.model_dump(mode="json")
 
-    def look(station: Station) -> Problems:
+    def look(station: Station) -> _Looked:
         paths = [root / name for name in station.files]
         response = root / station.response if station.response else None
         try:
-            notes, position = inspect(
-                paths, station.files, curves_recipe(station, settings), response
-            )
+            recipe = curves_recipe(station, settings)
+            notes, found = inspect(paths, station.files, recipe, response)
+            read: StationRead
+            if isinstance(found, ImportedCurve):
+                low_hz, high_hz = found.frequency_hz[[0, -1]].tolist()
+                has_scatter = found.hv_sigma_ln is not None or found.ln_hv is not None
+                position, read = None, CurveRead(station.name, low_hz, high_hz, has_scatter)
+            else:
+                used = channels_used(paths, station.files, recipe, response)
+                channels = _channels(used, found.azimuth_deg, station.name)
+                position, rate_hz = found.position, found.sampling_rate_hz
+                read = RecordingRead(station.name, rate_hz, found.duration_s, channels)
         except Exception as error:
-            return Problems(rows=[inputs.table.at(station, explain(error))])
+            return Problems(rows=[inputs.table.at(station, explain(error))]), None
         notes += _compare_positions(station, position, inputs.table.map_crs)
-        return Problems(notes=[inputs.table.at(station, note) for note in notes])
+        return Problems(notes=[inputs.table.at(station, note) for note in notes]), read
 
-    def lost(station: Station, fate: Message) -> Problems:
+    def lost(station: Station, fate: Message) -> _Looked:
         cause = Message("commands.reader_lost", file=station.files[0], fate=fate)
-        return Problems(rows=[inputs.table.at(station, cause)])
+        return Problems(rows=[inputs.table.at(station, cause)]), None
 
-    def keep(found: Problems) -> None:
+    reads: list[StationRead] = []
+
+    def keep(looked: _Looked) -> None:
+        found, read = looked
+        if read:
+            reads.append(read)
         inputs.problems.rows += found.rows
         inputs.problems.notes += found.notes
 
     with_files = [station for station in inputs.table.stations if station.files]
     run_each(with_files, look, lambda station: _limit_s(root, station.files), lost, keep)
+    inputs.problems.readings += summary(reads)
+
+
+def _channels(used: list[Channel], azimuth_deg: float, station: str) -> Message:
+    """Say which channels were used, in words that like stations share."""
+
+    def name_of(channel: Channel) -> str | Message:
+        if len({own.file for own in used}) > 1 and len({own.name for own in used}) < len(used):
+            return PurePosixPath(channel.file).name.replace(station, "*", 1)
+        if channel.name:
+            return channel.name
+        if channel.is_column:
+            return Message("commands.column_number", number=channel.number)
+        return Message("commands.trace_number", number=channel.number)
+
+    vertical, north, east = map(name_of, used)
+    if used[0].dip_deg is not None:
+        return Message("commands.channels_oblique", axes=[vertical, north, east])
+    if azimuth_deg % 360:  # the angle is left out, or each station would be a kind of its own
+        return Message("commands.channels_turned", vertical=vertical, north=north, east=east)
+    return Message("commands.channels", vertical=vertical, north=north, east=east)
 
 
 def _limit_s(root: Path, files: list[str]) -> float:
@@ -140,7 +179,9 @@ def _check_dem(root: Path, inputs: Inputs) -> None:
     ]
     if label and placed and resolve(root, label).is_file():
         points_m = np.array([(station.x, station.y) for station in placed])
-        heights_m = elevation_at(resolve(root, label), label, points_m, inputs.table.map_crs)
+        heights_m = elevation_at(
+            resolve(root, label), label, points_m, inputs.table.map_crs, inputs.problems
+        )
         if lacking := [
             s.name for s, height_m in zip(placed, heights_m, strict=True) if np.isnan(height_m)
         ]:

@@ -16,6 +16,7 @@ from microzone.station.record import Site
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _LONGEST_IN = 7.0
+_SPARSE_SHARE = 0.1  # our choice: with fewer of the cells filled, the markers hide the colours
 
 
 def map_figure(
@@ -57,7 +58,8 @@ def map_figure(
         axes.plot([], [], "s", color=CLASS_COLOURS[0], label="No resonance")
     for ring in shapely.get_rings(shapely.get_parts(boundary)):
         axes.plot(*shapely.get_coordinates(ring).T, color="#222222", linewidth=0.8)
-    _draw_sites(axes, sites)
+    is_sparse = np.isfinite(values).mean() < _SPARSE_SHARE
+    _draw_sites(axes, sites, image if stem == "f0" and is_sparse else None)
     axes.set_xlim((west + east - width_m) / 2, (west + east + width_m) / 2)
     axes.set_ylim((south + north - height_m) / 2, (south + north + height_m) / 2)
     axes.set_title(title, fontsize=11, y=1.015)
@@ -74,13 +76,29 @@ def map_figure(
     return figure
 
 
-def _draw_sites(axes: Any, sites: list[Site]) -> None:
+def _draw_sites(axes: Any, sites: list[Site], f0_image: Any) -> None:
+    """Mark the sites. Given the image of f0, fill each marker with the colour of its own f0."""
     size = float(np.clip(70 / np.sqrt(len(sites)), 1.5, 6.5))
     for label, (marker, fill) in SYMBOLS.items():
-        points = [s.point_m for s in sites if s.station.x is not None and symbol_of(s) == label]
-        if points:
-            style = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.4}
+        alike = [s for s in sites if s.station.x is not None and symbol_of(s) == label]
+        peaked = [s for s in alike if s.mapped and s.f0_hz] if f0_image is not None else []
+        if points := [site.point_m for site in alike]:
+            style = {
+                "markerfacecolor": "white" if peaked else fill,
+                "markeredgecolor": "black",
+                "markeredgewidth": 0.4,
+            }
             axes.plot(*np.array(points).T, marker, markersize=size, label=label, **style)
+            if peaked:
+                axes.scatter(
+                    *np.array([site.point_m for site in peaked]).T,
+                    s=size**2,
+                    c=f0_image.to_rgba(np.array([site.f0_hz for site in peaked])),
+                    marker=marker,
+                    edgecolors="black",
+                    linewidths=0.4,
+                    zorder=3,
+                )
     axes.figure.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 0.27 / axes.figure.get_figheight()),

@@ -17,7 +17,7 @@ from microzone.files.rasters import read_raster
 from microzone.messages import Message
 from microzone.report import page_data, prose
 from microzone.report.packing import IMAGE_COLUMNS, pack_station
-from microzone.report.readings import by_file
+from microzone.report.readings import for_page
 from microzone.report.symbols import SYMBOLS
 from microzone.report.templates import render
 from microzone.results.array_columns import ARRAYS
@@ -75,7 +75,7 @@ def report_page(content: Content, load: Callable[[Site], Assessed]) -> str:
         has_arrays=bool(content.arrays),
         unmade=[reason[0].upper() + reason[1:] for reason in map(str, content.unmade)],
         notes=content.notes,
-        readings=by_file(content.readings),
+        readings=for_page(content.readings),
         counts=_counts(sites),
         statistics=_statistics(content.statistics),
         calibration=prose.calibration_sentence(calibration),

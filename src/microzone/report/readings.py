@@ -52,6 +52,23 @@ def by_file(readings: list[Message]) -> list[FileReading]:
     return list(files.values())
 
 
+def for_page(readings: list[Message]) -> list[FileReading]:
+    """Return the same in sentences, and without any table that would only repeat its names."""
+    files = by_file(readings)
+    for own in files:
+        names = {name for column in own.columns for name in (column.theirs, column.ours)}
+        own.lines = [_capitalised(line, names) for line in own.lines]
+        if own.columns and all(c.theirs == c.ours and not c.values for c in own.columns):
+            columns, own.columns = [column.ours for column in own.columns], []
+            own.lines.insert(0, str(Message("commands.columns_as_named", columns=columns)))
+    return files
+
+
+def _capitalised(line: str, names: set[str]) -> str:
+    first = line.partition(" ")[0]
+    return line[0].upper() + line[1:] if first.isalpha() and first not in names else line
+
+
 def _range(reading: Message) -> Message:
     gives = reading.values["gives"].values
     span = Message("commands.column_range", span=gives["span"], count=gives["count"])

@@ -15,6 +15,8 @@ from microzone.spatial.grid import Grid
 from microzone.survey.laws import laws_of
 from microzone.survey.rasters import Mapping, draw_rasters
 from microzone.survey.records import Areas, Depths, Drawn
+from microzone.survey.samples import dem_remarks
+from microzone.survey.sites import mapped
 
 
 def run(job: Job) -> Outcome:
@@ -28,6 +30,9 @@ def run(job: Job) -> Outcome:
     boundary, laws = job.read("areas", Areas).boundary, laws_of(job.read("depths", Depths))
     settings, sites = job.settings(Mapping, "maps"), read_sites(job)
     has_own_boundary = job.read("area", MapArea).boundary is not None
+    of_dem = dem_remarks(mapped(sites), settings.dem, crs)
+    outcome.notes.extend(of_dem.notes)
+    drawn.readings.extend(of_dem.readings)
     try:
         drawn.proposals.extend(
             draw_rasters(

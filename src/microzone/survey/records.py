@@ -113,6 +113,7 @@ class Drawn:
 
     stems: list[str]
     proposals: list[Proposal]
+    readings: list[Message] = field(default_factory=list)  # of the DEM
 
 
 @dataclass(frozen=True, slots=True)

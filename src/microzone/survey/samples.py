@@ -1,5 +1,6 @@
 """The mapped sites as samples for interpolation, each with its own error."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from microzone.depth.power_law import Z90
 from microzone.errors import InputError
 from microzone.files.folder import resolve
 from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.spatial.surface import Recipe
 from microzone.spatial.variogram import Samples
 from microzone.station.confidence import confidence_of, range_of
@@ -85,6 +87,17 @@ def _samples(
 def stated_elevations_m(sites: list[Site]) -> Array:
     """Return the elevations in the station table."""
     return numbers(site.station.values.get("elevation_m") for site in sites)
+
+
+def dem_remarks(sites: list[Site], dem: str | None, crs: str) -> Problems:
+    """Return how the DEM is read at the sites, and what is assumed of it."""
+    remarks = Problems()
+    if dem and sites:
+        from microzone.campaign.elevation import elevation_at
+
+        with contextlib.suppress(InputError):  # the map that needs the DEM tells of its faults
+            elevation_at(resolve(Path(), dem), dem, points_of(sites), crs, remarks)
+    return remarks
 
 
 def drift_sites(
