@@ -114,7 +114,7 @@ def test_an_error_has_the_unit_of_its_value(tmp_path):
 
 
 def test_feet_beside_a_depth_with_no_unit_are_noted(tmp_path):
-    _, problems = read(tmp_path, "All depths in feet\nstation,depth\nA,100")
+    _, problems = read(tmp_path, "station,Casing (ft),depth\nA,20,100")
     assert [note.code for note in problems.notes] == ["tables.unit_assumed"]
 
 

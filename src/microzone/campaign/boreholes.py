@@ -15,6 +15,7 @@ from microzone.problems import Problems
 from microzone.settings.model import Settings
 from microzone.tables.header import plain_name
 from microzone.tables.reader import read_table
+from microzone.tables.readings import count_as_used
 from microzone.tables.synonyms import F0_SYNONYMS, POSITION_COLUMNS, Synonyms
 from microzone.tables.table import Table
 
@@ -114,6 +115,8 @@ def read_boreholes(
         raise InputError(Message("campaign.unknown_zone", file=label, zone=unknown[0]))
     borehole_logs.check_continuations(table)
     rock_column = find_rock_column(table, problems)
+    if rock_column:
+        count_as_used(problems, label, rock_column.name)
     localities = _localities(table, station_names)
     boreholes, placed_by_position = [], []
     places, points = {}, {}

@@ -8,8 +8,10 @@ from enum import IntEnum
 from microzone.recordings.names import component_of
 from microzone.recordings.numbers import Numbers
 
-_FREQUENCY = re.compile(r"f|fre[qck]\w*|f?[mk]?hz|hertz|frads(ec)?|omega\w*|angularfreq\w*")
-_PERIOD = re.compile(r"(period|periyot|perioda)\w*|t(m?s|m?sec|seg|seconds?)?")
+_FREQUENCY = re.compile(
+    r"f|(fre[qck]|частота|频率|周波数|振動数)\w*|f?[mk]?hz|hertz|frads(ec)?|omega\w*|angularfreq\w*"
+)
+_PERIOD = re.compile(r"(period|periyot|период|周期)\w*|t(m?s|m?sec|seg|seconds?)?")
 _HV = re.compile(r"\b[me]?h ?(over )?v(sr|rs|nsr|r)?(\b|(?=mean|av|med|rat|amp|cur|m[ia]|std))")
 _CENTRE = r"(geo|geometric)?mean|average|avg|ave|median|media|medio|mediana|promedio|moyen|moyenne"
 _MAIN_HV = re.compile(

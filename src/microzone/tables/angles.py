@@ -10,10 +10,10 @@ from microzone.tables.synonyms import POSITION_COLUMNS
 from microzone.tables.table import Table
 
 _HEMISPHERES = {
-    "N": ("n", "north", "nord", "norte", "noord"),
-    "S": ("s", "south", "sud", "sur", "sul", "zuid"),
-    "E": ("e", "east", "est", "este", "leste", "ost", "oost"),
-    "W": ("w", "west", "ouest", "oeste", "ovest"),
+    "N": ("n", "north", "nord", "norte", "noord", "utara", "lu", "kuzey", "北緯", "北纬"),
+    "S": ("s", "south", "sud", "sur", "sul", "zuid", "selatan", "ls", "南緯", "南纬"),
+    "E": ("e", "east", "est", "este", "leste", "ost", "oost", "timur", "bt", "東経", "东经"),
+    "W": ("w", "west", "ouest", "oeste", "ovest", "barat", "bb", "西経", "西经"),
     "O": ("o",),  # west in the Romance languages, and east in German and Dutch
 }
 _LETTER = {word: letter for letter, words in _HEMISPHERES.items() for word in words}

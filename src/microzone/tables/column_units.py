@@ -10,6 +10,7 @@ from microzone.tables.heading import Heading
 from microzone.tables.synonyms import F0_SYNONYMS
 from microzone.tables.table import Table
 from microzone.tables.units import (
+    PERIOD_WORD,
     SECOND,
     Unit,
     lone_unit,
@@ -19,8 +20,17 @@ from microzone.tables.units import (
     units_in,
 )
 
-_UNIT_WORD = re.compile(r"units?(of(measure(ment)?)?)?|uom|unidad(es)?|unita|unites?|einheit")
+_UNIT_WORD = re.compile(
+    r"unites?|unita|units?(of(measure(ment)?)?)?|uom|unidade?s?|einheit|eenheid|satuan|birim|单位"
+)
 _ERROR_OF = {"depth_sigma_m": "depth_m", "f0_sigma_hz": "f0_hz"}
+# A title states a column's unit if it speaks of that quantity, or of all lengths.
+_ALL_LENGTHS = r"units?\b|all (values|measurements|lengths|dimensions)"
+_IN_A_TITLE = {
+    "depth_m": rf"depth|thickness|{_ALL_LENGTHS}",
+    "total_depth_m": rf"depth|{_ALL_LENGTHS}",
+    "elevation_m": rf"elevation|altitude|{_ALL_LENGTHS}",
+}
 _TAKE_PERIODS = ("f0_hz", "f0_sigma_hz")
 
 
@@ -48,6 +58,9 @@ def settle_units(
         elif not _take_cell_units(table, ours, wanted):
             unstated.append(ours)
     for ours in unstated:
+        if _take_title_unit(table, ours, heading.titles, problems):
+            continue
+        _note_unknown_unit(table, ours, heading.unit_texts[places[ours]], problems)
         _heed_neighbours(table, ours, heading, problems)
     return list(dict.fromkeys(unit_columns))
 
@@ -94,7 +107,9 @@ def _stated(table: Table, ours: str, wanted: Unit, unit_text: str) -> Unit | Non
         return unit
     says_frequency = plain_name(stem) in F0_SYNONYMS or "freq" in plain_name(stem)
     says_period = not says_frequency and bool(
-        plain_name(stem) in PERIOD_NAMES or re.search(r"(?i)period|^t[\W_]?[0o]?(\b|_)", stem)
+        plain_name(stem) in PERIOD_NAMES
+        or PERIOD_WORD.search(stem)
+        or re.search(r"(?i)^t[\W_]?[0o]?(\b|_)", stem)
     )
     if unit and unit.ours == "s" and says_frequency:
         raise InputError(
@@ -165,6 +180,41 @@ def _take_cell_units(table: Table, ours: str, wanted: Unit) -> bool:
     for row in table.rows if foreign else ():
         row.units[ours] = Message("tables.bare_among_units", unit=foreign[0].symbol)
     return any(units)
+
+
+def _take_title_unit(table: Table, ours: str, titles: list[str], problems: Problems) -> bool:
+    """Take the unit from a line above the header, such as `All depths in feet`."""
+    clauses = [clause for title in titles for clause in re.split(r"[;,]|\. ", title)]
+    for clause in clauses if ours in _IN_A_TITLE else ():
+        lengths = [unit for unit in units_in(clause) if unit.ours == "m"]
+        is_statement = re.search(rf"(?i)({_IN_A_TITLE[ours]})\D*(\bin\b|[:=(\[])\D*$", clause)
+        if len(lengths) == 1 and lengths[0].factor != 1 and is_statement:
+            for row in table.rows:
+                row.units[ours] = lengths[0]
+            problems.notes.append(
+                Message(
+                    "tables.unit_from_title",
+                    file=table.label,
+                    column=table.columns[ours],
+                    unit=lengths[0].symbol,
+                    title=clause.strip(),
+                )
+            )
+            return True
+    return False
+
+
+def _note_unknown_unit(table: Table, ours: str, unit_text: str, problems: Problems) -> None:
+    """Say so where something that we cannot read stands in the place of a column's unit."""
+    name, wanted = table.columns[ours], unit_of_column(ours)
+    bracketed = re.search(r"[(\[（]([^()\[\]]+)[)\]）]$", name)
+    text = unit_text.strip() or (bracketed[1] if bracketed else "")
+    if wanted and any(map(str.isalpha, text)):
+        problems.notes.append(
+            Message(
+                "tables.unknown_unit", file=table.label, column=name, text=text, unit=wanted.symbol
+            )
+        )
 
 
 def _heed_neighbours(table: Table, ours: str, heading: Heading, problems: Problems) -> None:

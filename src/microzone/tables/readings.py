@@ -5,6 +5,7 @@ import re
 
 from microzone.errors import InputError
 from microzone.messages import Message
+from microzone.problems import Problems
 from microzone.tables import cells
 from microzone.tables.table import Table
 from microzone.tables.units import unit_of_column
@@ -32,6 +33,16 @@ def readings_of(table: Table, unit_columns: list[str]) -> list[Message]:
     if unused := [name for name in others if name not in unit_columns]:
         readings.append(Message("tables.not_read", file=table.label, columns=unused))
     return readings
+
+
+def count_as_used(problems: Problems, label: str, column: str) -> None:
+    """Strike a column from those that are said to be unused, once a later reader has used it."""
+    for at, reading in enumerate(problems.readings):
+        if reading.code == "tables.not_read" and reading.values["file"] == label:
+            left = [name for name in reading.values["columns"] if name != column]
+            unused = [Message("tables.not_read", file=label, columns=left)] if left else []
+            problems.readings[at : at + 1] = unused
+            return
 
 
 def _numbers(table: Table, ours: str) -> list[Message]:

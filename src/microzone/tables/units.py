@@ -16,24 +16,28 @@ class Unit:
     factor: float = 1.0
 
 
+# The word for a period, in the languages in which H/V is most often reported.
+PERIOD_WORD = re.compile(r"(?i)p[eéí]r[ií][oy]+[dt]|период|周期|週期|주기")
 _FOOT_M = 0.3048  # by definition; the US survey foot is two parts in a million longer
 SECOND = Unit("s", "s")
 _SPELLINGS = {
     Unit("m", "m"): "m meter meters metre metres metro metros metri mts masl mbgl mbgs mamsl "
-    "mslm msnm м",
-    Unit("km", "m", 1000): "km kilometer kilometers kilometre kilometres",
+    "mslm msnm mètre mètres metr м метры 米",
+    Unit("km", "m", 1000): "km kilometer kilometers kilometre kilometres км",
     Unit("dm", "m", 0.1): "dm",
-    Unit("cm", "m", 0.01): "cm centimeter centimeters centimetre centimetres",
+    Unit("cm", "m", 0.01): "cm centimeter centimeters centimetre centimetres см",
     Unit("mm", "m", 0.001): "mm millimeter millimeters millimetre millimetres",
-    Unit("ft", "m", _FOOT_M): "ft feet foot ftus usft ftbgs ftbls fasl famsl pies pieds",
+    Unit("ft", "m", _FOOT_M): "ft feet foot ftus usft ftbgs ftbls fasl famsl pies pieds "
+    "pied pi piedi pés fuss voet kaki фут футы 英尺",
     Unit("in", "m", _FOOT_M / 12): "inch inches",
     Unit("yd", "m", _FOOT_M * 3): "yd yds yard yards",
     Unit("fathoms", "m", _FOOT_M * 6): "fathom fathoms",
-    Unit("Hz", "Hz"): "hz hertz cps sps гц",
+    Unit("Hz", "Hz"): "hz hertz cps sps гц 赫兹",
     Unit("kHz", "Hz", 1000): "khz",
     Unit("mHz", "Hz", 0.001): "mhz",
     Unit("rad/s", "Hz", 1 / math.tau): "rad/s",
-    SECOND: "s sec secs second seconds seg segundos secondi secondes sek sn",
+    SECOND: "s sec secs second seconds seg segundos secondi secondes sek sn seconde "
+    "sekunde sekunden segundo secondo saniye detik с сек 秒",
     Unit("ms", "s", 0.001): "ms msec millisecond milliseconds",
     Unit("min", "s", 60): "min mins minute minutes",
     Unit("m/s", "m/s"): "m/s m/sec mps",
@@ -50,7 +54,7 @@ _BY_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.s
 _BY_WORD["1/s"] = _BY_WORD["hz"]
 _ENDINGS = {"_m_s": "m/s", "_kg_m3": "kg/m3", "_m": "m", "_hz": "hz", "_s": "s", "_deg": "deg"}
 # These also stand for other things, as the min of `f0 min`, so they count only as the last word.
-_DOUBTFUL = {"s", "sn", "ms", "min", "mm", "dm", "second", "rad"}
+_DOUBTFUL = {"s", "sn", "ms", "min", "mm", "dm", "second", "rad", "pi", "с"}
 # What stands beside a unit without changing the column's meaning: "in feet below land surface".
 _FILLERS = {
     *("in", "en", "us", "survey", "a", "s", "l", "n", "asl", "amsl", "msl", "slm", "snm"),
