@@ -48,3 +48,8 @@ def test_feet_in_a_title_or_in_french(campaign, title, column, depth_m):
     (campaign.root / "h.csv").write_text(f"{title}\nWell,f0,{column}\nW,1,100\n", encoding="utf-8")
     inputs = load(campaign, PLAIN, depth={"boreholes": "h.csv", "columns": {"depth_m": column}})
     assert inputs.boreholes[0].depth_m == pytest.approx(depth_m)
+
+
+def test_a_column_of_units_for_x_and_y(campaign):
+    found, _ = station(campaign, "station,x,y,XY units,f0\nA,1.5,2.5,km,2\n")
+    assert (found.x, found.y) == pytest.approx((1500, 2500))

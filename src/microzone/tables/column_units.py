@@ -23,6 +23,7 @@ from microzone.tables.units import (
 _UNIT_WORD = re.compile(
     r"unites?|unita|units?(of(measure(ment)?)?)?|uom|unidade?s?|einheit|eenheid|satuan|birim|单位"
 )
+_POSITION_WORD = re.compile(r"xy|en|coord\w*|positions?|horizontal|grid|map")
 _ERROR_OF = {"depth_sigma_m": "depth_m", "f0_sigma_hz": "f0_hz"}
 # A title states a column's unit if it speaks of that quantity, or of all lengths.
 _ALL_LENGTHS = r"units?\b|all (values|measurements|lengths|dimensions)"
@@ -42,7 +43,7 @@ def settle_units(
     for ours in table.columns:
         wanted = unit_of_column(ours)
         if ours in ("x", "y"):
-            _take_grid_unit(table, ours, heading, places[ours])
+            unit_columns += _take_grid_unit(table, ours, heading, places[ours])
         if wanted is None:
             continue
         stated = _stated(table, ours, wanted, heading.unit_texts[places[ours]])
@@ -65,12 +66,24 @@ def settle_units(
     return list(dict.fromkeys(unit_columns))
 
 
-def _take_grid_unit(table: Table, axis: str, heading: Heading, place: int) -> None:
-    """Pass on the length that a header states for x or y. With none, `crs` gives their unit."""
+def _take_grid_unit(table: Table, axis: str, heading: Heading, place: int) -> list[str]:
+    """Pass on the length that is stated for x or y, and return the column of units, if one does.
+
+    With none, `crs` gives their unit.
+    """
     own = *units_in(table.columns[axis]), lone_unit(heading.unit_texts[place])
     lengths = [unit for unit in (*own, heading.group_units[place]) if unit and unit.ours == "m"]
     for row in table.rows if lengths else ():
         row.units[axis] = lengths[0]
+    # A plain `Unit` is more often that of a depth or an elevation, so this one must name them.
+    for name in table.rows[0].others if table.rows and not lengths else ():
+        subject, count = _UNIT_WORD.subn("", plain_name(name))
+        if count and (subject == axis or _POSITION_WORD.fullmatch(subject)):
+            for row in table.rows:
+                if (unit := lone_unit(row.others[name])) and unit.ours == "m":
+                    row.units[axis] = unit
+            return [name]
+    return []
 
 
 def _fits(unit: Unit, ours: str, wanted: Unit) -> bool:
