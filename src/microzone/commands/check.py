@@ -20,7 +20,7 @@ from microzone.recordings.model import Channel, ImportedCurve
 from microzone.report import readings
 from microzone.report.station_readings import CurveRead, RecordingRead, StationRead, summary
 from microzone.spatial.grid import Grid
-from microzone.station.curves import channels_used, inspect
+from microzone.station.curves import inspect
 from microzone.station.recipes import curves_recipe
 
 # Our choice: a header's position is wrong by more than any GPS, or is the table's with its two
@@ -74,8 +74,7 @@ def _check_files(root: Path, inputs: Inputs) -> None:
                 has_scatter = found.hv_sigma_ln is not None or found.ln_hv is not None
                 position, read = None, CurveRead(station.name, low_hz, high_hz, has_scatter)
             else:
-                used = channels_used(paths, station.files, recipe, response)
-                channels = _channels(used, found.azimuth_deg, station.name)
+                channels = _channels(found.channels, found.azimuth_deg, station.name)
                 position, rate_hz = found.position, found.sampling_rate_hz
                 read = RecordingRead(station.name, rate_hz, found.duration_s, channels)
         except Exception as error:
@@ -101,7 +100,7 @@ def _check_files(root: Path, inputs: Inputs) -> None:
     inputs.problems.readings += summary(reads)
 
 
-def _channels(used: list[Channel], azimuth_deg: float, station: str) -> Message:
+def _channels(used: tuple[Channel, ...], azimuth_deg: float, station: str) -> Message:
     """Say which channels were used, in words that like stations share."""
 
     def name_of(channel: Channel) -> str | Message:

@@ -78,6 +78,7 @@ def assemble(channels: list[Channel], hints: Hints, notes: list[Message]) -> tup
         azimuth_deg,
         trio[0][0].is_acceleration,
         position=next((c.position for part in trio for c in part if c.position), None),
+        channels=tuple(replace(part[0], samples=np.empty(0)) for part in trio),
     )
     if max(map(abs, scales)) > _NOTED_SCALE_RATIO * min(map(abs, scales)):
         notes.append(

@@ -87,6 +87,8 @@ class Recording:
     response: tuple[Array, Array] | None = None
     position: tuple[float, float] | None = None  # lon, lat
     notes: tuple[Message, ...] = ()
+    # The first piece of the vertical and of each horizontal, without its samples.
+    channels: tuple[Channel, ...] = ()
 
     @property
     def duration_s(self) -> float:

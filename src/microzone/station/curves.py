@@ -8,11 +8,10 @@ from microzone.hvsr.curves import WindowCurves
 from microzone.hvsr.spectra import output_frequencies, window_curves
 from microzone.hvsr.windows import window_length
 from microzone.messages import Message
-from microzone.recordings.assembly import Hints, assemble
+from microzone.recordings.assembly import Hints
 from microzone.recordings.curve_files import read_curve
-from microzone.recordings.model import Channel, ImportedCurve, Recording
-from microzone.recordings.read import read_all, read_files
-from microzone.recordings.responses import Responses
+from microzone.recordings.model import ImportedCurve, Recording
+from microzone.recordings.read import read_files
 from microzone.settings.curves import CurveSettings
 from microzone.station.recipes import CurvesRecipe
 
@@ -40,13 +39,3 @@ def inspect(
     length = window_length(recording, settings.window_s)
     output_frequencies(settings, recording.sampling_rate_hz, length, notes)
     return notes, recording
-
-
-def channels_used(
-    paths: Sequence[Path], labels: Sequence[str], recipe: CurvesRecipe, response: Path | None
-) -> list[Channel]:
-    """Return the first piece of the vertical and of each horizontal, which a recording forgets."""
-    channels = read_all(paths, labels, [])[0]
-    if response:  # it may say where the channels point
-        channels = Responses(response).by_epoch(channels, [])
-    return [part[0] for part in assemble(channels, Hints(**recipe.hints), [])[1]]
