@@ -45,6 +45,7 @@ _JUMP_TO_ROUNDING_RATIO = 1.5
 # A column with so many steps so far off has no rate at all.
 _WILD_ERROR_STEPS = 5
 _MOST_WILD_SHARE = 0.05
+_FEWEST_TIMED_SHARE = 0.5  # of the rows; with fewer possible times, the column is not believed
 _MOST_FILLED_PER_ROW = 4  # missing rows; a clock that is reset by years must not fill the memory
 
 
@@ -65,7 +66,10 @@ def read(numbers: Numbers, notes: list[Message]) -> list[Channel]:
     data = [at for at in range(len(names)) if not _counts_up(values[:, at])]
     if data and all(curve_shapes.is_like_amplitudes(values[:, at]) for at in data):
         notes.append(Message("curves.like_spectra"))
-    times_s = _times_s(numbers, names, data)
+    if numbers.stamps:
+        times_s, has_clock = _stamped_times_s(numbers.stamps, notes)
+    else:
+        times_s, has_clock = _times_s(numbers, names, data), False
     if times_s is not None:
         values, timed_hz = _on_even_times(values, times_s, notes)
         if rate_hz and abs(timed_hz / rate_hz - 1) > _HEADER_RATE_TOLERANCE:
@@ -74,7 +78,7 @@ def read(numbers: Numbers, notes: list[Message]) -> list[Channel]:
             )
         rate_hz = timed_hz
         first_s = float(times_s[np.isfinite(times_s)][0])
-        start_s = first_s if first_s > _EPOCH_S or numbers.stamps else None
+        start_s = first_s if first_s > _EPOCH_S or has_clock else None
     scales = _scales({at: names[at] for at in data if component_of(names[at])})
     return [
         Channel(
@@ -126,8 +130,6 @@ def _counts_up(column: Array) -> bool:
 
 
 def _times_s(numbers: Numbers, names: list[str], data: list[int]) -> Array | None:
-    if numbers.stamps:
-        return _parse_stamps(numbers.stamps)
     rising = [at for at in range(len(names)) if at not in data]
     for at in sorted(rising, key=lambda at: not _TIME_NAME.fullmatch(names[at])):
         column = numbers.values[:, at]
@@ -149,6 +151,27 @@ def _times_s(numbers: Numbers, names: list[str], data: list[int]) -> Array | Non
     return None
 
 
+def _stamped_times_s(stamps: list[str], notes: list[Message]) -> tuple[Array | None, bool]:
+    """Return the times of the rows, if they tell any, and whether they are a clock's."""
+    try:
+        return _parse_stamps(stamps), True
+    except ValueError:  # an impossible date or time; the steps may be sound all the same
+        pass
+    of_day = [part[2] for part in map(_STAMP_PARTS.fullmatch, stamps) if part]
+    hours, minutes, seconds = np.array(
+        [time.replace(",", ".").split(":") for time in of_day], float
+    ).T
+    # A leap second is a real time, and so are hours that count on past midnight.
+    known = (minutes < 60) & (seconds < 61)
+    times_s = np.full(len(stamps), np.nan)
+    times_s[known] = np.unwrap((hours * 3600 + minutes * 60 + seconds)[known], period=86_400)
+    if known.mean() < _FEWEST_TIMED_SHARE or not np.ptp(times_s[known]):
+        notes.append(Message("recordings.clock_unreadable"))
+        return None, False
+    notes.append(Message("recordings.times_impossible"))
+    return times_s, False
+
+
 def _parse_stamps(stamps: list[str]) -> Array:
     # Only steps matter for the rate, so a date that could be read two ways is let go.
     has_date = re.match(r"\d{4}[-/]", stamps[0]) is not None
@@ -159,11 +182,7 @@ def _parse_stamps(stamps: list[str]) -> Array:
     ]
     if len(lines) < len(stamps) or any(line[4:5] != "-" for line in lines):
         raise InputError(Message("recordings.times_unalike"))
-    try:
-        times = np.array(lines, "datetime64[us]")
-    except ValueError as error:
-        raise InputError(Message("recordings.times_unreadable", reason=str(error))) from None
-    times_s = times.astype(np.int64) / 1e6
+    times_s = np.array(lines, "datetime64[us]").astype(np.int64) / 1e6
     if zone := re.search(r":\d\d.*([+-])(\d\d):?(\d\d)$", stamps[0]):
         sign, hours, minutes = zone.groups()
         offset_s = int(hours) * 3600 + int(minutes) * 60

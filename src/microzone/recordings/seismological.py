@@ -15,7 +15,7 @@ from obspy.core.util.base import ENTRY_POINTS
 
 from microzone.errors import InputError
 from microzone.messages import Message
-from microzone.recordings import clocks, miniseed, miniseed3, sac
+from microzone.recordings import clocks, miniseed, miniseed3, sac, undated
 from microzone.recordings.model import Channel, position
 from microzone.recordings.names import component_of, is_seed_code
 from microzone.recordings.plugins import plugin
@@ -95,7 +95,10 @@ def _traces(
                 if format_name not in _WITHOUT_SIGNATURE:
                     return clocks.read_despite_dates(read_file, notes)
                 with contextlib.suppress(Exception):  # then it is not of this format after all
-                    return list(read_file())
+                    return clocks.read_despite_dates(read_file, notes)
+    if not is_text and (redated := undated.redated(content)):
+        with _on_disk(redated[1], None) as name, contextlib.suppress(Exception):
+            return clocks.without_clock(list(plugin(redated[0], "readFormat")(name)), notes)
     if miniseed.has_later_record(content):
         return miniseed.salvage(content, notes) or None
     if miniseed3.has_later_record(content):
