@@ -36,3 +36,9 @@ def test_a_depth_that_may_be_the_hole_s_length_is_noted(campaign, column, is_not
     inputs = mapped(campaign, column)
     assert inputs.boreholes[0].depth_m == 60
     assert ("ground.length_as_depth" in [note.code for note in inputs.problems.notes]) == is_noted
+
+
+def test_a_thickness_beside_a_top_is_a_layer_s(campaign):
+    holes = {"boreholes": campaign.boreholes([{"Top (m)": 4, "Thickness": 6, "f0": 1}])}
+    (fault,) = load(campaign, PLAIN, depth=holes).problems.fatal
+    assert fault.code == "ground.layer_thickness"

@@ -28,7 +28,7 @@ def check_intervals(table: Table) -> None:
     top, base = _column(table, _TOP), _column(table, _BASE)
     used = table.columns.get("depth_m")
     is_thickness = used is not None and plain_name(used).startswith(("thick", "layerthick"))
-    if not top or not base or not (used in (None, top, base) or is_thickness):
+    if not top or not (base or is_thickness) or not (used in (None, top, base) or is_thickness):
         return
 
     def cell(row: Row, name: str) -> str:
@@ -37,7 +37,7 @@ def check_intervals(table: Table) -> None:
     rows = [row for row in table.rows if not row.has("exclude")]
     for upper, lower in itertools.pairwise(rows):
         same_hole = lower.text("borehole") in ("", upper.text("borehole"))
-        if same_hole and cell(upper, base) and cell(upper, base) == cell(lower, top):
+        if same_hole and base and cell(upper, base) and cell(upper, base) == cell(lower, top):
             raise InputError(
                 Message("ground.layer_log", file=table.label, rows=[upper.number, lower.number])
             )
