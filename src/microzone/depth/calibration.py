@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from microzone.aliases import Array
 from microzone.depth.power_law import Z90, PowerLaw
@@ -83,6 +82,8 @@ def calibrate(
     A refusal is ``depth.refused``, with a ``cause`` and a ``cure``. ``kind`` is what they call the
     source of a depth.
     """
+    from scipy import special  # slow to import, and many campaigns have no boreholes
+
     exact = pairs[~pairs.is_lower_bound]
     count = len(exact.f0_hz)
     _check(exact, method, b, kind)
@@ -174,6 +175,8 @@ def _left_out(pairs: Pairs, method: str, b: float | None, law: PowerLaw) -> tupl
 
 def _fit(pairs: Pairs, method: str, b: float | None, start: PowerLaw | None = None) -> PowerLaw:
     """Fit by repeated weighting. A lower bound counts as the depth expected below it (Tobit)."""
+    from scipy import special
+
     ln_f0, bounded = np.log(pairs.f0_hz), pairs.is_lower_bound
     n_unknowns = 2 if b is None else 1
     design = np.column_stack([np.ones(len(ln_f0)), -ln_f0])[:, :n_unknowns]

@@ -112,7 +112,9 @@ class Kriging:
         for first in range(0, len(points), step):
             part = slice(first, first + step)
             distance_m = variogram.distances_m(points[part], samples.points, np.float32)
-            links = variogram.covariance(points[part], samples.points, distance_m) @ whitening.T
+            links = variogram.covariance(points[part], samples.points, distance_m)
+            # The product with a triangle takes half the work of a full one.
+            links = linalg.blas.dtrmm(1.0, whitening, links.T, lower=True, overwrite_b=True).T
             mean[part] = self._mean + links @ whitened
             variance[part] -= np.einsum("ij,ij->i", links, links)
             if reach_m is not None:  # one patch for the whole survey would hide a fault in it
