@@ -53,3 +53,8 @@ def test_feet_in_a_title_or_in_french(campaign, title, column, depth_m):
 def test_a_column_of_units_for_x_and_y(campaign):
     found, _ = station(campaign, "station,x,y,XY units,f0\nA,1.5,2.5,km,2\n")
     assert (found.x, found.y) == pytest.approx((1500, 2500))
+
+
+def test_a_stray_byte_after_a_byte_order_mark_is_noted(campaign):
+    inputs = load(campaign, b"\xef\xbb\xbfstation,lon,lat,f0\nCaf\xe9,11.3,44.5,2\n")
+    assert "tables.stray_bytes" in [note.code for note in inputs.problems.notes]

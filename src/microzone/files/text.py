@@ -62,6 +62,8 @@ def decode(content: bytes, legacy_encoding: str | None = None) -> tuple[str, str
     assumed = None
     if marked := marked_encoding(content):
         text = content.decode(marked, errors="replace")
+        if marked.startswith("utf-8") and text.count("\ufffd") > content.count("\ufffd".encode()):
+            assumed = "utf-8"  # with a stray byte, as in a file that has no mark
     else:
         try:
             text = content.decode()
