@@ -68,16 +68,13 @@ _NO_DEPTH = re.compile(r"(?i)elev|level|alt|asl|vs|vel|type|code|age")
 def _check_kind_of_depth(table: Table, problems: Problems) -> None:
     """Refuse a level above a datum as a depth, and say when a hole's length is taken for one."""
     used = table.columns["depth_m"]
-    words = set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|\.", _parted, used).lower()))
+    # Part the words of `RockLevel`, and join the letters of `a.s.l.`.
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", used).replace(".", "")
+    words = set(re.findall(r"[^\W\d_]+", parted.lower()))
     if words & _LEVEL_WORDS and not words & _BELOW_WORDS:
         raise InputError(Message("ground.level_as_depth", file=table.label, used=used))
     if words & _LENGTH_WORDS and not _ROCK.search(used) and not find_rock_column(table, Problems()):
         problems.notes.append(Message("ground.length_as_depth", file=table.label, used=used))
-
-
-def _parted(match: re.Match[str]) -> str:
-    """Part the words of `RockLevel`, and join the letters of `a.s.l.`."""
-    return "" if match[0] else " "
 
 
 def _check_which_depth(table: Table) -> None:

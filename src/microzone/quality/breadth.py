@@ -21,8 +21,8 @@ _LOW_SIDE_OCTAVES = 0.95  # beyond this its low side counts for less, since curv
 _SMOOTHING_OCTAVES = 0.12  # the deviation of the Gaussian that evens out its ripples
 # Noise lifts a broad peak's low side and never its high side, which is the ground's own.
 _TILT_LN_PER_OCTAVE = 0.1
-# The vertical's dip at f0 is narrower than a broad peak, and counts by this share.
-_DIP_SHARE, _DIP_OCTAVES = 1.0, 0.3
+# The vertical's dip at f0 is narrower than a broad peak, and is measured against this smoothing.
+_DIP_OCTAVES = 0.3
 # A broad peak passes to a plateau as its top grows wide, and both its flanks short.
 _PLATEAU_OCTAVES = (0.6, 0.8)
 _FLANK_DEPTHS_LN = (0.12, 0.3)
@@ -61,7 +61,7 @@ def broad_place(
     marks = even.copy()
     if ln_vertical is not None:
         dip = _smoothed(ln_vertical, _DIP_OCTAVES) - _smoothed(ln_vertical, _SMOOTHING_OCTAVES)
-        marks += _DIP_SHARE * dip[part]
+        marks += dip[part]
     top = low + int((marks + _TILT_LN_PER_OCTAVE * octaves)[low : high + 1].argmax())
     at = octaves[top] + flatness * (_centre(octaves, marks, low, high) - octaves[top])
     first, last = _span(even, top, _RANGE_DEPTH_LN)

@@ -12,7 +12,7 @@ from microzone.hvsr.curves import MeanCurve
 from microzone.hvsr.peaks import Band, peak_frequencies
 
 # A reliable curve.
-_LEAST_CYCLES_IN_WINDOW = 10
+LEAST_CYCLES_IN_WINDOW = 10
 _LEAST_CYCLES_IN_ALL = 200
 _SCATTER_BAND_FACTOR = 2  # to either side of f0
 _MOST_SCATTER_FACTOR = 2
@@ -74,7 +74,7 @@ def reliability(
     cycles = window_s * n_windows * f0_hz if window_s and n_windows else None
     most_scatter = _MOST_SCATTER_FACTOR if f0_hz > _LOW_F0_HZ else _MOST_SCATTER_FACTOR_AT_LOW_F0
     return (
-        Criterion.above(f0_hz, _LEAST_CYCLES_IN_WINDOW / window_s) if window_s else Criterion(),
+        Criterion.above(f0_hz, LEAST_CYCLES_IN_WINDOW / window_s) if window_s else Criterion(),
         Criterion.above(cycles, _LEAST_CYCLES_IN_ALL),
         Criterion.below(scatter, most_scatter),
     )

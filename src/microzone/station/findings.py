@@ -20,7 +20,6 @@ from microzone.station.record import (
 
 Curves = WindowCurves | ImportedCurve
 
-_RAISED_HV = 2.0  # SESAME's (2004) least amplitude of a clear peak
 # In a valley the two directions resonate at different frequencies. The top of a plateau wanders by
 # chance, so there the shift must also pass the plateau's width. Both are our choice.
 _SHIFT_WITH_AZIMUTH_FACTOR = 1.2
@@ -135,7 +134,7 @@ def _resonance(result: Assessment, peaks: list[ListedPeak]) -> Resonance | None:
 
 
 def _raised_band_hz(curve: MeanCurve) -> tuple[float, float] | None:
-    raised_hz = curve.frequency_hz[curve.hv >= _RAISED_HV]
+    raised_hz = curve.frequency_hz[curve.hv >= sesame.LEAST_AMPLITUDE["sesame"]]
     return (float(raised_hz[0]), float(raised_hz[-1])) if len(raised_hz) else None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from microzone.messages import Message
+from microzone.quality.sesame import LEAST_AMPLITUDE, LEAST_CYCLES_IN_WINDOW
 from microzone.station.confidence import Alternative, alternatives_of, confidence_of, range_of
 from microzone.station.record import Findings, Review, Site
 
@@ -17,8 +18,6 @@ _CHANCE_IF_UNSOUND = 0.5  # it only orders the list
 _LARGE_STEP_LN = 1.0  # stands for a peak against none, and for an error of unknown size
 _SMALL_STEP_LN = 0.1  # a pick that is just wrong, or the gap that a failed station leaves
 _NARROW_OCTAVES = 0.2  # at half power; a pure tone has 0.12 under the default smoothing
-_RAISED_HV = 2.0
-_FEWEST_CYCLES = 10  # of f0 in a window, as in SESAME (2004)
 _FLAT_TOP_OCTAVES = 0.5
 
 
@@ -75,12 +74,12 @@ def _faults(site: Site, found: Findings) -> Iterator[Message]:
     if "quality.low_level" in codes:
         yield Message("survey.concern_gain")
     window_s = found.processing.window_s
-    if found.f0 and window_s and found.f0.peak.frequency_hz * window_s < _FEWEST_CYCLES:
+    if found.f0 and window_s and found.f0.peak.frequency_hz * window_s < LEAST_CYCLES_IN_WINDOW:
         yield Message("survey.concern_slow", hz=found.f0.peak.frequency_hz, window_s=window_s)
     # With no f0, a narrow peak that could not be tested may have been passed over wrongly.
     for peak in [found.f0.peak] if found.f0 else found.peaks:
         is_narrow = (peak.width_octaves or math.inf) < _NARROW_OCTAVES
-        if peak.is_industrial is None and is_narrow and peak.amplitude >= _RAISED_HV:
+        if peak.is_industrial is None and is_narrow and peak.amplitude >= LEAST_AMPLITUDE["sesame"]:
             yield Message("survey.concern_narrow", hz=peak.frequency_hz)
             break
 
