@@ -1,6 +1,7 @@
 """A small station table, and reading it as a campaign does."""
 
 from microzone.campaign.inputs import read_inputs
+from microzone.messages import Message
 
 PLAIN = """station,lon,lat,f0_hz
 007,-70.5,-33.25,1.5
@@ -28,3 +29,18 @@ def found(inputs):
     return [
         (s.name, round(s.lon, 6), round(s.lat, 6), s.values["f0_hz"]) for s in inputs.table.stations
     ]
+
+
+def table(columns):
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def codes(value):
+    if isinstance(value, Message):
+        return {value.code} | codes(list(value.values.values()))
+    return set().union(*map(codes, value)) if isinstance(value, list | tuple) else set()
+
+
+def said(inputs):
+    return codes([inputs.problems.fatal, inputs.problems.rows, inputs.problems.notes])

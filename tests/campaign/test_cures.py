@@ -3,10 +3,9 @@
 import openpyxl
 import pytest
 from pyproj import Transformer
-from station_tables import load
+from station_tables import codes, load, said, table
 
 from microzone.errors import InputError
-from microzone.messages import Message
 from microzone.recordings.curve_files import read_curve
 
 NAMES = ["Łódź", "B", "C"]
@@ -19,21 +18,6 @@ UTM, DEGREES = {"crs": "EPSG:32633"}, {"crs": "EPSG:4326"}
 MINUTES = {"lon": [30.6, 31.2, 32.1], "lat": [15.6, 16.5, 16.2]}
 DDMM = {"lon": [1530.6, 1531.2, 1532.1], "lat": [4615.6, 4616.5, 4616.2]}
 DDMMSS = {"lon": [153036, 153112, 153206], "lat": [461536, 461630, 461612]}
-
-
-def table(columns):
-    rows = [columns, *zip(*columns.values(), strict=True)]
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
-
-
-def codes(value):
-    if isinstance(value, Message):
-        return {value.code} | codes(list(value.values.values()))
-    return set().union(*map(codes, value)) if isinstance(value, list) else set()
-
-
-def said(inputs):
-    return codes([inputs.problems.fatal, inputs.problems.rows, inputs.problems.notes])
 
 
 def stations(columns, saved_as="utf-8", /, **settings):

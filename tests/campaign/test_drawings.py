@@ -5,32 +5,14 @@ import zipfile
 import geopandas
 import pytest
 import shapely
+from gis_files import FRAME, ROAD, SQUARE, area_m2, from_dxf
 from pyproj import Geod
 from station_tables import PLAIN, load
 
 from microzone.campaign.inputs import read_inputs
 
-SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)]
-FRAME = [(-50, -50), (150, -50), (150, 150), (-50, 150), (-50, -50)]
-ROAD = [(10, 10), (80, 20), (90, 90)]
 BOX = shapely.box(-70.53, -33.28, -70.49, -33.23)
 BOX_M2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(BOX)[0])
-
-
-def area_m2(inputs):
-    assert not inputs.problems.fatal
-    return shapely.from_wkb(inputs.boundary).area
-
-
-def from_dxf(campaign, lines):
-    codes = [0, "SECTION", 2, "ENTITIES"]
-    for layer, points in lines:
-        codes += [0, "LWPOLYLINE", 8, layer, 90, len(points), 70, 0]
-        for x, y in points:
-            codes += [10, 150_000 + x, 20, 170_000 + y]
-    codes += [0, "ENDSEC", 0, "EOF", ""]
-    (campaign.root / "b.dxf").write_text("\n".join(map(str, codes)))
-    return load(campaign, "station,x,y,f0\nA,150050,170050,1\n", crs=31370, boundary="b.dxf")
 
 
 @pytest.mark.parametrize(

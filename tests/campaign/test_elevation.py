@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-import rasterio
+from gis_files import POINT_M, UTM, write
 from pyproj import Transformer
 from rasterio.transform import Affine
 
@@ -12,21 +12,7 @@ from microzone.errors import InputError
 from microzone.problems import Problems
 from microzone.spatial.grid import Grid
 
-UTM = "EPSG:32632"
-PLACING = Affine(30, 0, 500_000, 0, -30, 5_000_000)
 GRID = Grid(500_100, 4_999_900, 20, (40, 40))
-POINT_M = np.array([[500_500.0, 4_999_500.0]])
-
-
-def write(folder, values, crs=UTM, placing=PLACING, unit=None):
-    bands = values.reshape(-1, *values.shape[-2:])
-    count, height, width = bands.shape
-    path = folder / "dem.tif"
-    with rasterio.open(path, "w", "GTiff", width, height, count, crs, placing, values.dtype) as dem:
-        dem.write(bands)
-        if unit:
-            dem.set_band_unit(1, unit)
-    return path
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import rasterio
 import shapely
 from pyproj import Geod
 from rasterio.transform import Affine
-from station_tables import EXPECTED, PLAIN, found, load
+from station_tables import EXPECTED, PLAIN, codes, found, load
 
 import microzone as mz
 from microzone.arrays.coherency import coherencies
@@ -20,7 +20,6 @@ from microzone.arrays.dispersion import measure
 from microzone.arrays.layouts import Sensor, find_layouts
 from microzone.campaign.elevation import elevation_at
 from microzone.errors import InputError
-from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.recordings.assembly import Hints
 from microzone.recordings.curve_files import read_curve
@@ -36,12 +35,6 @@ SAMPLES = np.random.default_rng(1).integers(-9000, 9000, (3, 3000))  # Z, N and 
 Z, N, E = SAMPLES
 ROCK = mz.Profile([0], [300 * 3**0.5], [300], [2000])
 ROCK_M_S = 300 * (2 - 2 / 3**0.5) ** 0.5  # the Rayleigh wave of a Poisson solid
-
-
-def codes(value):
-    if isinstance(value, Message):
-        return {value.code} | codes(list(value.values.values()))
-    return set().union(*map(codes, value)) if isinstance(value, list | tuple) else set()
 
 
 def said(inputs):

@@ -6,47 +6,24 @@ import numpy as np
 import openpyxl
 import pytest
 import rasterio
-import shapely
-from rasterio.transform import Affine
-from station_tables import EXPECTED, PLAIN, found, load
+from gis_files import FRAME, POINT_M, ROAD, SQUARE, UTM, area_m2, from_dxf, write
+from station_tables import EXPECTED, PLAIN, codes, found, load, said, table
 
 from microzone.campaign.elevation import elevation_at
 from microzone.campaign.inputs import read_inputs
 from microzone.campaign.profiles import read_profile
 from microzone.errors import InputError
-from microzone.messages import Message
 from microzone.problems import Problems
 from microzone.tables import cells
 
 PLACE = {"lon": [15.51, 15.52, 15.535], "lat": [46.26, 46.275, 46.27]}
 NAMES, PICK = ["P", "Q", "R"], {"f0_hz": [0.5, 2, 4]}
-SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100), (0, 0)]
-FRAME = [(-50, -50), (150, -50), (150, 150), (-50, 150), (-50, -50)]
-ROAD = [(10, 10), (80, 20), (90, 90)]
-UTM = "EPSG:32632"
-PLACING = Affine(30, 0, 500_000, 0, -30, 5_000_000)
-POINT_M = np.array([[500_500.0, 4_999_500.0]])
 # The last hole stopped above bedrock.
 TRUE_HOLES = [(50, True), (40, True), (30, False)]
 DEPTHS = {"depth_m": [50, 40, 30]}
 BOUNDED = {"depth_m": [50, 40, ">30"]}
 ANSWERS = {"reached_bedrock": ["yes", "yes", "no"]}
 LENGTHS = {"total depth": [55, 45, 30]}
-
-
-def table(columns):
-    rows = [columns, *zip(*columns.values(), strict=True)]
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
-
-
-def codes(value):
-    if isinstance(value, Message):
-        return {value.code} | codes(list(value.values.values()))
-    return set().union(*map(codes, value)) if isinstance(value, list) else set()
-
-
-def said(inputs):
-    return codes([inputs.problems.fatal, inputs.problems.rows, inputs.problems.notes])
 
 
 def stations(columns, saved_as="utf-8", /, **settings):
@@ -61,33 +38,6 @@ def holes(own, /, **depth):
         return stations(PLACE | PICK, depth={"boreholes": "holes.csv"} | depth)(campaign)
 
     return read
-
-
-def area_m2(inputs):
-    assert not inputs.problems.fatal
-    return shapely.from_wkb(inputs.boundary).area
-
-
-def from_dxf(campaign, lines):
-    codes = [0, "SECTION", 2, "ENTITIES"]
-    for layer, points in lines:
-        codes += [0, "LWPOLYLINE", 8, layer, 90, len(points), 70, 0]
-        for x, y in points:
-            codes += [10, 150_000 + x, 20, 170_000 + y]
-    codes += [0, "ENDSEC", 0, "EOF", ""]
-    (campaign.root / "b.dxf").write_text("\n".join(map(str, codes)))
-    return load(campaign, "station,x,y,f0\nA,150050,170050,1\n", crs=31370, boundary="b.dxf")
-
-
-def write(folder, values, crs=UTM, placing=PLACING, unit=None):
-    bands = values.reshape(-1, *values.shape[-2:])
-    count, height, width = bands.shape
-    path = folder / "dem.tif"
-    with rasterio.open(path, "w", "GTiff", width, height, count, crs, placing, values.dtype) as dem:
-        dem.write(bands)
-        if unit:
-            dem.set_band_unit(1, unit)
-    return path
 
 
 @pytest.mark.parametrize(
